@@ -1,0 +1,62 @@
+// Package parallel spreads loops over cores so that the result does not depend
+// on how many there are: work is cut by size alone, and sums add up in order.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Threads is how many goroutines a loop may use. Zero means one for each core.
+type Threads int
+
+// Count is the number of goroutines, at least 1.
+func (t Threads) Count() int {
+	if t > 0 {
+		return int(t)
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// For calls body on consecutive ranges of at most grain items that cover [0, n).
+// Calls with the same worker, which is below Count, never overlap in time.
+func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
+	workers := min(t.Count(), (n+grain-1)/grain)
+	if workers <= 1 {
+		for lo := 0; lo < n; lo += grain {
+			body(0, lo, min(lo+grain, n))
+		}
+		return
+	}
+	var next atomic.Int64
+	work := func(worker int) {
+		for {
+			lo := int(next.Add(int64(grain))) - grain
+			if lo >= n {
+				return
+			}
+			body(worker, lo, min(lo+grain, n))
+		}
+	}
+	var others sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		others.Go(func() { work(worker) })
+	}
+	work(0)
+	others.Wait()
+}
+
+// Sum adds up what body returns for each range.
+func (t Threads) Sum(n, grain int, body func(lo, hi int) float64) float64 {
+	if n <= grain {
+		return body(0, n)
+	}
+	parts := make([]float64, (n+grain-1)/grain)
+	t.For(n, grain, func(_, lo, hi int) { parts[lo/grain] = body(lo, hi) })
+	total := 0.0
+	for _, part := range parts {
+		total += part
+	}
+	return total
+}

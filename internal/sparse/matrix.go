@@ -1,0 +1,82 @@
+// Package sparse holds a network's adjacency matrix G in O(N + edges) memory,
+// and the linear algebra on it that the learners and the analyses share.
+package sparse
+
+import (
+	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// Matrix is symmetric with a zero diagonal, in compressed rows. Each edge
+// stands in both of its rows.
+type Matrix struct {
+	// Row i is Columns and Values from Starts[i] up to Starts[i+1].
+	Starts  []int
+	Columns []int32
+	Values  []float64
+	Threads parallel.Threads
+}
+
+// FromEdges builds the matrix of n players. Sorted edges give sorted rows.
+func FromEdges(n int, edges []schema.Edge, threads parallel.Threads) *Matrix {
+	m := &Matrix{
+		Starts:  make([]int, n+1),
+		Columns: make([]int32, 2*len(edges)),
+		Values:  make([]float64, 2*len(edges)),
+		Threads: threads,
+	}
+	for _, e := range edges {
+		m.Starts[e.Source+1]++
+		m.Starts[e.Target+1]++
+	}
+	for i := range n {
+		m.Starts[i+1] += m.Starts[i]
+	}
+	next := append([]int(nil), m.Starts[:n]...)
+	put := func(row, column int, value float64) {
+		m.Columns[next[row]], m.Values[next[row]] = int32(column), value
+		next[row]++
+	}
+	for _, e := range edges {
+		put(e.Source, e.Target, e.Weight)
+		put(e.Target, e.Source, e.Weight)
+	}
+	return m
+}
+
+// Size is the number of rows.
+func (m *Matrix) Size() int { return len(m.Starts) - 1 }
+
+// Row returns player i's neighbours and the weights of the ties to them.
+func (m *Matrix) Row(i int) ([]int32, []float64) {
+	lo, hi := m.Starts[i], m.Starts[i+1]
+	return m.Columns[lo:hi], m.Values[lo:hi]
+}
+
+// RowSums returns each player's strength.
+func (m *Matrix) RowSums() []float64 {
+	sums := make([]float64, m.Size())
+	for i := range sums {
+		_, weights := m.Row(i)
+		for _, w := range weights {
+			sums[i] += w
+		}
+	}
+	return sums
+}
+
+// Mul sets dst = G x, for distinct N x k matrices.
+func (m *Matrix) Mul(dst, x []float64, k int) {
+	m.Threads.For(m.Size(), 512, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			out := dst[i*k : (i+1)*k]
+			clear(out)
+			columns, weights := m.Row(i)
+			for e, j := range columns {
+				for c, v := range x[int(j)*k : (int(j)+1)*k] {
+					out[c] += weights[e] * v
+				}
+			}
+		}
+	})
+}

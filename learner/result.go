@@ -1,0 +1,19 @@
+package learner
+
+import "github.com/graphlearn/graphlearn/schema"
+
+// Result is what a learner found.
+type Result struct {
+	// Network carries the measures marginalBenefit and strength, and the table's properties.
+	Network *schema.Network
+	Fit     schema.Fit
+	// Actions is the table's matrix A, with any gaps filled.
+	Actions  []float64
+	Warnings []string
+
+	score func(i, j int) float64
+}
+
+// Score ranks the pair of players i and j: the higher, the likelier a tie. Unlike
+// the weight, it also orders the pairs that have no edge.
+func (r *Result) Score(i, j int) float64 { return r.score(i, j) }

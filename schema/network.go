@@ -1,0 +1,47 @@
+package schema
+
+// Network is a learned game. At equilibrium (I - Beta G) A = B, where G is the
+// symmetric matrix of the edges' weights and B holds the benefits.
+type Network struct {
+	Players IDs
+	Games   IDs
+	// Beta is positive for complements and negative for substitutes.
+	Beta float64
+	// Edges has one entry a pair, sorted by source and then by target.
+	Edges []Edge
+	// Benefits is the N x K matrix B, in the units of the actions.
+	Benefits []float64
+	// PlayerMeasures have a value for each player, such as strength.
+	PlayerMeasures []Measure
+	// EdgeMeasures have a value for each edge, such as qValue.
+	EdgeMeasures []Measure
+	// Properties are the table's, unchanged.
+	Properties []Property
+}
+
+// Edge ties two players, given by position. Source is the smaller.
+type Edge struct {
+	Source, Target int
+	Weight         float64
+}
+
+// Measure is a computed column: a column in the files, a property in the graph.
+type Measure struct {
+	Name   string
+	Values []float64
+}
+
+// The names of the measures.
+const (
+	MarginalBenefit = "marginalBenefit" // a player's mean benefit
+	Strength        = "strength"        // the sum of a player's weights
+	Community       = "community"       // a player's group, a whole number
+	KatzBonacich    = "katzBonacich"    // a player's entry of (I - beta G)⁻¹ 1
+	Payoff          = "payoff"          // a player's mean of a²/2
+	KeyPlayer       = "keyPlayer"       // the fall in total action if the player left
+	QValue          = "qValue"          // the lowest false-discovery rate that keeps an edge
+	Stability       = "stability"       // the share of resampled tables that give an edge
+)
+
+// Integer reports whether the measure is stored as a whole number.
+func (m Measure) Integer() bool { return m.Name == Community }
