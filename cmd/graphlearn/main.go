@@ -1,0 +1,70 @@
+// Command graphlearn learns who influences whom from a table of actions, and
+// publishes the network to Neo4j. Run graphlearn --help for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// commands lists the commands in the order of the help.
+func commands() []command {
+	return []command{
+		// Learning and publishing.
+
+		// Asking a learned game.
+
+		// Testing the learners.
+
+		// History and workers.
+	}
+}
+
+// The exit statuses tell a scheduler what to do.
+const (
+	exitDone      = 0
+	exitFailed    = 1
+	exitInvalid   = 2  // do not retry
+	exitTemporary = 75 // retry; EX_TEMPFAIL in sysexits.h
+)
+
+func main() {
+	ui := newConsole(os.Stdout, os.Stderr)
+	err := execute(stopOnSignal(), commands(), os.Args, ui)
+	ui.finish(err)
+	os.Exit(exitStatus(err))
+}
+
+func exitStatus(err error) int {
+	switch {
+	case err == nil:
+		return exitDone
+	// An error of both kinds is a batch in which a retry would mend some part.
+	case errors.Is(err, schema.ErrTemporary):
+		return exitTemporary
+	case errors.Is(err, schema.ErrInvalid):
+		return exitInvalid
+	default:
+		return exitFailed
+	}
+}
+
+// stopOnSignal returns a context that the first SIGINT or SIGTERM cancels. A
+// second signal ends the process at once.
+func stopOnSignal() context.Context {
+	ctx, stop := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		received := <-signals
+		signal.Stop(signals)
+		stop(fault.Temporary("stopped by a signal (%v)", received))
+	}()
+	return ctx
+}
