@@ -14,6 +14,10 @@ const (
 	Done      Status = "done"      // learned, and written wherever it was asked for
 	Unchanged Status = "unchanged" // table and settings are as last time: nothing to do
 	Failed    Status = "failed"    // Run.Error says why
+	// Superseded is a run that wrote nothing, because a later reading of the source got there first.
+	Superseded Status = "superseded"
+	// Running is seen only in the history, for a run that has not ended.
+	Running Status = "running"
 )
 
 // Run is the summary of one run: the content of run.json.
@@ -23,6 +27,18 @@ type Run struct {
 	Network       string `json:"network,omitempty"`
 	Status        Status `json:"status"`
 	Error         string `json:"error,omitempty"`
+	// DryRun says that nothing was written.
+	DryRun bool `json:"dryRun,omitempty"`
+	// Batch is the id of the batch, for a run that is one of a source's partitions or windows.
+	Batch string `json:"batchId,omitempty"`
+	// Partition is the value that the run's rows have in the partitioning column.
+	Partition string `json:"partition,omitempty"`
+	// Window places the run among rolling windows.
+	Window *Window `json:"window,omitempty"`
+	// Republished is the id of the stored run that this one published again.
+	Republished string `json:"republishedRunId,omitempty"`
+	// WarmStart is the id of the run whose network the solve started from.
+	WarmStart string `json:"warmStartRunId,omitempty"`
 
 	Players int `json:"players"`
 	Games   int `json:"games"`
@@ -39,6 +55,18 @@ type Run struct {
 	Warnings []string `json:"warnings"`
 	// Seconds is the time that each stage took.
 	Seconds map[string]float64 `json:"seconds"`
+}
+
+// Window is a stretch of consecutive games. Its network is named Series@LastGame.
+type Window struct {
+	// Series is the name that the windows of one table share.
+	Series string `json:"series"`
+	// Index counts the windows from 1.
+	Index     int    `json:"index"`
+	FirstGame string `json:"firstGame"`
+	LastGame  string `json:"lastGame"`
+	// Previous names the network of the window before, if there is one.
+	Previous string `json:"previous,omitempty"`
 }
 
 // Changes counts the difference between a published network and a new one.
