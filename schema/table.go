@@ -1,5 +1,7 @@
 package schema
 
+import "time"
+
 // Table holds what each player did in each game.
 //
 // The connectors return players in ascending order (integers by value, text by
@@ -14,6 +16,8 @@ type Table struct {
 	Properties []Property
 	// Warnings say what reading changed or left out, such as dropped games.
 	Warnings []string
+	// ReadAt is when the source was read, by the server's clock where there is one.
+	ReadAt time.Time
 }
 
 // Row returns player i's action in each game. It shares the table's memory.
