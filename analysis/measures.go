@@ -1,0 +1,56 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+const keyPlayerError = "keyPlayerError"
+
+// Options tune [Measures]. The zero value is a good default.
+type Options struct {
+	// Clusters asks for that many communities, by spectral clustering. With zero,
+	// Louvain's method finds their number.
+	Clusters int
+	// Threads limits the cores used. It does not change the result.
+	Threads int
+}
+
+// Measures computes community, katzBonacich, payoff and keyPlayer for each player,
+// from the network and the N x K actions that it was learned from.
+//
+// Above 1,000 players keyPlayer is an estimate, and a further measure,
+// keyPlayerError, holds its standard error. A game that is not stable gets only
+// community and payoff, and a warning.
+func Measures(ctx context.Context, network *schema.Network, actions []float64, options Options) (measures []schema.Measure, warnings []string, err error) {
+	g, err := newGame(network, options.Threads)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := checkCells(network, "action", actions); err != nil {
+		return nil, nil, err
+	}
+	groups, warnings, err := communities(ctx, g.g, options.Clusters)
+	if err != nil {
+		return nil, nil, err
+	}
+	k := network.Games.Len()
+	community := schema.Measure{Name: schema.Community, Values: groups}
+	payoff := schema.Measure{Name: schema.Payoff, Values: payoffs(actions, k)}
+	if !g.stable() {
+		return []schema.Measure{community, payoff}, append(warnings, fmt.Sprintf(
+			"katzBonacich and keyPlayer are left out: they need a spectral radius below 1, and it is %.4g", g.radius())), nil
+	}
+	centrality, err := g.solve(ctx, constant(g.players(), 1), 1, exactly)
+	if err != nil {
+		return nil, nil, err
+	}
+	key, keyWarnings, err := keyPlayers(ctx, g, rowMeans(actions, k), centrality)
+	if err != nil {
+		return nil, nil, err
+	}
+	measures = []schema.Measure{community, {Name: schema.KatzBonacich, Values: centrality}, payoff}
+	return append(measures, key...), append(warnings, keyWarnings...), nil
+}
