@@ -1,0 +1,22 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func detect() unit { return portable }
+
+// Screen multiplies two panels into tile and reports whether any value is above its row's floor.
+func Screen(tile *Tile, left, right []float32, floors *[TileRows]float32) bool {
+	return screenGo(tile, left, right, floors)
+}
+
+func product(tile *productTile, left, right []float64) { productGo(tile, left, right) }
+
+// Combine sets dst = own base + scale Σ weights[e] x[rows[e]].
+func Combine(dst, base []float64, own, scale float64, x []float64, rows []int32, weights []float64) {
+	combineGo(dst, base, own, scale, x, rows, weights)
+}
+
+// AddDots adds scale x·y[rows[e]] to each dst[e].
+func AddDots(dst []float64, scale float64, x, y []float64, rows []int32) {
+	addDotsGo(dst, scale, x, y, rows)
+}
