@@ -39,6 +39,7 @@ const (
 	KatzBonacich    = "katzBonacich"    // a player's entry of (I - beta G)⁻¹ 1
 	Payoff          = "payoff"          // a player's mean of a²/2
 	KeyPlayer       = "keyPlayer"       // the fall in total action if the player left
+	KeyPlayerError  = "keyPlayerError"  // the standard error of keyPlayer, where that is estimated
 	QValue          = "qValue"          // the lowest false-discovery rate that keeps an edge
 	Stability       = "stability"       // the share of resampled tables that give an edge
 )

@@ -49,14 +49,19 @@ func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
 
 // Sum adds up what body returns for each range.
 func (t Threads) Sum(n, grain int, body func(lo, hi int) float64) float64 {
+	return Reduce(t, n, grain, body, func(a, b float64) float64 { return a + b })
+}
+
+// Reduce folds what body returns for each range, from the first range to the last.
+func Reduce[T any](t Threads, n, grain int, body func(lo, hi int) T, fold func(a, b T) T) T {
 	if n <= grain {
 		return body(0, n)
 	}
-	parts := make([]float64, (n+grain-1)/grain)
+	parts := make([]T, (n+grain-1)/grain)
 	t.For(n, grain, func(_, lo, hi int) { parts[lo/grain] = body(lo, hi) })
-	total := 0.0
-	for _, part := range parts {
-		total += part
+	total := parts[0]
+	for _, part := range parts[1:] {
+		total = fold(total, part)
 	}
 	return total
 }

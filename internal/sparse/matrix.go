@@ -3,6 +3,7 @@
 package sparse
 
 import (
+	"github.com/graphlearn/graphlearn/internal/kernel"
 	"github.com/graphlearn/graphlearn/internal/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -67,16 +68,21 @@ func (m *Matrix) RowSums() []float64 {
 
 // Mul sets dst = G x, for distinct N x k matrices.
 func (m *Matrix) Mul(dst, x []float64, k int) {
-	m.Threads.For(m.Size(), 512, func(_, lo, hi int) {
+	m.eachRange(k, func(lo, hi int) float64 {
 		for i := lo; i < hi; i++ {
-			out := dst[i*k : (i+1)*k]
-			clear(out)
-			columns, weights := m.Row(i)
-			for e, j := range columns {
-				for c, v := range x[int(j)*k : (int(j)+1)*k] {
-					out[c] += weights[e] * v
-				}
-			}
+			m.combine(dst, x, k, i, 0, 1)
 		}
+		return 0
 	})
+}
+
+// combine sets row i of dst to that of own x + scale G x.
+func (m *Matrix) combine(dst, x []float64, k, i int, own, scale float64) {
+	columns, weights := m.Row(i)
+	kernel.Combine(dst[i*k:(i+1)*k], x[i*k:(i+1)*k], own, scale, x, columns, weights)
+}
+
+// eachRange sums what body returns for ranges of rows, each small enough to stay in cache.
+func (m *Matrix) eachRange(k int, body func(lo, hi int) float64) float64 {
+	return m.Threads.Sum(m.Size(), 1+1<<14/(k+3), body)
 }

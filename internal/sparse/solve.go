@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // ErrNotPositive says that a system is singular or indefinite, as I - beta G
@@ -36,46 +38,53 @@ func (s System) diagonal(i int) float64 {
 
 // Mul sets dst to the system's matrix times x, for distinct N x k matrices.
 func (s System) Mul(dst, x []float64, k int) {
-	s.G.Mul(dst, x, k)
-	s.eachRow(k, func(i, lo, hi int) float64 {
-		d := s.diagonal(i)
-		for c := lo; c < hi; c++ {
-			dst[c] = d*x[c] - s.Scale*dst[c]
+	s.MulThen(dst, x, k, func(_, _ int) float64 { return 0 })
+}
+
+// MulThen is Mul that also sums what then returns for each range of rows, called
+// while the rows are still in cache.
+func (s System) MulThen(dst, x []float64, k int, then func(lo, hi int) float64) float64 {
+	return s.G.eachRange(k, func(lo, hi int) float64 {
+		for i := lo; i < hi; i++ {
+			s.G.combine(dst, x, k, i, s.diagonal(i), -s.Scale)
 		}
-		return 0
+		return then(lo, hi)
 	})
 }
 
-// eachRow sums what body returns for each row i, whose cells are lo up to hi.
-func (s System) eachRow(k int, body func(i, lo, hi int) float64) float64 {
-	return s.G.Threads.Sum(s.G.Size(), 1+1<<15/k, func(first, end int) float64 {
-		sum := 0.0
-		for i := first; i < end; i++ {
-			sum += body(i, i*k, (i+1)*k)
-		}
-		return sum
-	})
-}
-
-// Solve improves the N x k matrix x, by conjugate gradients scaled with the
-// diagonal, until the residual is at most tolerance times b in norm.
+// Solve improves the N x k matrix x until the residual is at most tolerance times b in norm.
 func (s System) Solve(ctx context.Context, x, b []float64, k int, tolerance float64) error {
+	return new(Solver).Solve(ctx, s, x, b, k, Stop{Tolerance: tolerance})
+}
+
+// Stop says when a residual is small enough. Either test suffices.
+type Stop struct {
+	Tolerance float64 // relative to the right-hand side
+	Reduction float64 // relative to the residual at the start
+}
+
+// Solver runs conjugate gradients, scaled with the diagonal, and keeps its
+// buffers between calls. The zero value is ready.
+type Solver struct {
+	residual, direction, image []float64
+}
+
+// Solve improves the N x k matrix x towards the solution of s x = b.
+func (c *Solver) Solve(ctx context.Context, s System, x, b []float64, k int, stop Stop) error {
 	const maxSteps = 100_000
-	residual, direction, image := make([]float64, len(b)), make([]float64, len(b)), make([]float64, len(b))
-	goal := tolerance * tolerance * s.eachRow(k, func(i, lo, hi int) float64 {
-		return squares(b[lo:hi]) / s.diagonal(i)
-	})
+	if len(c.residual) != len(b) {
+		c.residual, c.direction, c.image = make([]float64, len(b)), make([]float64, len(b)), make([]float64, len(b))
+	}
+	goal := s.G.eachRange(k, func(lo, hi int) float64 { return s.scaledSquares(b, k, lo, hi) })
 	if goal == 0 {
 		clear(x)
 		return nil
 	}
-	s.Mul(image, x, k)
-	size := s.eachRow(k, func(i, lo, hi int) float64 {
-		for c := lo; c < hi; c++ {
-			residual[c] = b[c] - image[c]
-		}
-		return squares(residual[lo:hi]) / s.diagonal(i)
+	size := s.MulThen(c.residual, x, k, func(lo, hi int) float64 {
+		floats.SubTo(c.residual[lo*k:hi*k], b[lo*k:hi*k], c.residual[lo*k:hi*k])
+		return s.scaledSquares(c.residual, k, lo, hi)
 	})
+	goal = max(goal*stop.Tolerance*stop.Tolerance, size*stop.Reduction*stop.Reduction)
 	previous := math.Inf(1)
 	for range maxSteps {
 		if size <= goal {
@@ -84,38 +93,43 @@ func (s System) Solve(ctx context.Context, x, b []float64, k int, tolerance floa
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		s.eachRow(k, func(i, lo, hi int) float64 {
-			inverse, keep := 1/s.diagonal(i), size/previous
-			for c := lo; c < hi; c++ {
-				direction[c] = inverse*residual[c] + keep*direction[c]
-			}
-			return 0
-		})
-		s.Mul(image, direction, k)
-		curvature := s.eachRow(k, func(_, lo, hi int) (sum float64) {
-			for c := lo; c < hi; c++ {
-				sum += direction[c] * image[c]
-			}
-			return sum
+		c.turn(s, k, size/previous)
+		curvature := s.MulThen(c.image, c.direction, k, func(lo, hi int) float64 {
+			return floats.Dot(c.direction[lo*k:hi*k], c.image[lo*k:hi*k])
 		})
 		if !(curvature > 0) {
 			return ErrNotPositive
 		}
 		step := size / curvature
-		previous, size = size, s.eachRow(k, func(i, lo, hi int) float64 {
-			for c := lo; c < hi; c++ {
-				x[c] += step * direction[c]
-				residual[c] -= step * image[c]
-			}
-			return squares(residual[lo:hi]) / s.diagonal(i)
+		previous, size = size, s.G.eachRange(k, func(lo, hi int) float64 {
+			floats.AddScaled(x[lo*k:hi*k], step, c.direction[lo*k:hi*k])
+			floats.AddScaled(c.residual[lo*k:hi*k], -step, c.image[lo*k:hi*k])
+			return s.scaledSquares(c.residual, k, lo, hi)
 		})
 	}
 	return ErrNotPositive
 }
 
-func squares(x []float64) (sum float64) {
-	for _, v := range x {
-		sum += v * v
+// turn sets the direction to the scaled residual plus keep times the last direction.
+func (c *Solver) turn(s System, k int, keep float64) {
+	s.G.eachRange(k, func(lo, hi int) float64 {
+		for i := lo; i < hi; i++ {
+			inverse, direction := 1/s.diagonal(i), c.direction[i*k:][:k]
+			for column, r := range c.residual[i*k:][:k] {
+				direction[column] = inverse*r + keep*direction[column]
+			}
+		}
+		return 0
+	})
+}
+
+// scaledSquares sums the squares of rows lo up to hi of x, each over its diagonal entry.
+func (s System) scaledSquares(x []float64, k, lo, hi int) (sum float64) {
+	if s.Diagonal == nil {
+		return floats.Dot(x[lo*k:hi*k], x[lo*k:hi*k])
+	}
+	for i := lo; i < hi; i++ {
+		sum += floats.Dot(x[i*k:][:k], x[i*k:][:k]) / s.Diagonal[i]
 	}
 	return sum
 }

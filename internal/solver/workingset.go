@@ -1,0 +1,169 @@
+package solver
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/internal/scan"
+	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// pairGrain is how many pairs a thread takes at a time.
+const pairGrain = 1 << 14
+
+// workingSet holds the pairs that may have weight. All others have none.
+type workingSet struct {
+	scan.Pairs
+	w, pull []float64
+	// g has each pair in both of its rows. For each of its entries, pairOf is the
+	// pair and columns the partner.
+	g               *sparse.Matrix
+	pairOf, columns []int32
+}
+
+func newWorkingSet(pairs scan.Pairs, w, pull []float64, threads parallel.Threads) *workingSet {
+	n, entries := len(pairs.Starts)-1, 2*len(pairs.Others)
+	starts := make([]int, n+1)
+	for _, j := range pairs.Others {
+		starts[j+1]++
+	}
+	for i := range n {
+		starts[i+1] += starts[i] + len(pairs.Of(i))
+	}
+	set := &workingSet{
+		Pairs: pairs, w: w, pull: pull,
+		g:      &sparse.Matrix{Starts: starts, Columns: make([]int32, entries), Values: make([]float64, entries), Threads: threads},
+		pairOf: make([]int32, entries), columns: make([]int32, entries),
+	}
+	next := slices.Clone(starts)
+	put := func(row, column, pair int) {
+		set.columns[next[row]], set.pairOf[next[row]] = int32(column), int32(pair)
+		next[row]++
+	}
+	for i := range n {
+		for pair := pairs.Starts[i]; pair < pairs.Starts[i+1]; pair++ {
+			put(i, int(pairs.Others[pair]), pair)
+			put(int(pairs.Others[pair]), i, pair)
+		}
+	}
+	return set
+}
+
+// startingSet holds the given edges with their weights scaled to sum to n/2, or is nil if none has weight.
+func startingSet(n int, start []schema.Edge, threads parallel.Threads) *workingSet {
+	edges, total := make([]schema.Edge, 0, len(start)), 0.0
+	for _, e := range start {
+		if e.Weight > 0 && e.Weight < 1e100 && e.Source != e.Target {
+			e.Source, e.Target = scan.Owner(n, e.Source, e.Target)
+			edges = append(edges, e)
+		}
+	}
+	if len(edges) == 0 {
+		return nil
+	}
+	slices.SortFunc(edges, byPlayers)
+	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return byPlayers(a, b) == 0 })
+	pairs, w := scan.Pairs{Starts: make([]int, n+1), Others: make([]int32, len(edges))}, make([]float64, len(edges))
+	for _, e := range edges {
+		pairs.Starts[e.Source+1]++
+		total += e.Weight
+	}
+	for pair, e := range edges {
+		pairs.Others[pair], w[pair] = int32(e.Target), e.Weight/total*float64(n)/2
+	}
+	for i := range n {
+		pairs.Starts[i+1] += pairs.Starts[i]
+	}
+	return newWorkingSet(pairs, w, make([]float64, len(w)), threads)
+}
+
+func byPlayers(a, b schema.Edge) int {
+	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Target, b.Target))
+}
+
+// matrix returns G for the weights w. A pair without weight points at its own
+// row, which is in cache, to spare the product a trip to memory.
+func (s *workingSet) matrix(w []float64) *sparse.Matrix {
+	g := s.g
+	g.Threads.For(g.Size(), 512, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			from, to := g.Starts[i], g.Starts[i+1]
+			partners, columns, values := s.columns[from:to], g.Columns[from:to], g.Values[from:to]
+			for e, pair := range s.pairOf[from:to] {
+				column, weight := partners[e], w[pair]
+				if math.Float64bits(weight) == 0 { // an integer test compiles without a branch
+					column = int32(i)
+				}
+				columns[e], values[e] = column, weight
+			}
+		}
+	})
+	return g
+}
+
+// pattern returns the matrix with weight 1 on every pair.
+func (s *workingSet) pattern() *sparse.Matrix {
+	copy(s.g.Columns, s.columns)
+	for e := range s.g.Values {
+		s.g.Values[e] = 1
+	}
+	return s.g
+}
+
+// merge adds the found pairs, and drops those without weight whose pull is at most keepAbove.
+func (s *workingSet) merge(found *scan.Found, keepAbove float64) *workingSet {
+	n, size := s.g.Size(), len(found.Others)
+	keep := func(pair int) bool { return s.w[pair] > 0 || s.pull[pair] > keepAbove }
+	for pair := range s.w {
+		if keep(pair) {
+			size++
+		}
+	}
+	pairs := scan.Pairs{Starts: make([]int, n+1), Others: make([]int32, 0, size)}
+	w, pull := make([]float64, 0, size), make([]float64, 0, size)
+	for i := range n {
+		old, fresh := s.Starts[i], found.Starts[i]
+		for old < s.Starts[i+1] || fresh < found.Starts[i+1] {
+			if fresh == found.Starts[i+1] || (old < s.Starts[i+1] && s.Others[old] < found.Others[fresh]) {
+				if keep(old) {
+					pairs.Others, w, pull = append(pairs.Others, s.Others[old]), append(w, s.w[old]), append(pull, s.pull[old])
+				}
+				old++
+			} else {
+				pairs.Others, w, pull = append(pairs.Others, found.Others[fresh]), append(w, 0), append(pull, found.Scores[fresh])
+				fresh++
+			}
+		}
+		pairs.Starts[i+1] = len(w)
+	}
+	return newWorkingSet(pairs, w, pull, s.g.Threads)
+}
+
+// edges returns the pairs with weight, sorted.
+func (s *workingSet) edges() []schema.Edge {
+	n := s.g.Size()
+	next := make([]int, n+1)
+	// Visiting the larger player in order leaves each smaller player's list sorted.
+	visit := func(use func(source, target int, weight float64)) {
+		for j := range n {
+			for e := s.g.Starts[j]; e < s.g.Starts[j+1]; e++ {
+				if i := int(s.columns[e]); i < j && s.w[s.pairOf[e]] > 0 {
+					use(i, j, s.w[s.pairOf[e]])
+				}
+			}
+		}
+	}
+	visit(func(source, _ int, _ float64) { next[source+1]++ })
+	for i := range n {
+		next[i+1] += next[i]
+	}
+	edges := make([]schema.Edge, next[n])
+	visit(func(source, target int, weight float64) {
+		edges[next[source]] = schema.Edge{Source: source, Target: target, Weight: weight}
+		next[source]++
+	})
+	return edges
+}
