@@ -1,0 +1,71 @@
+package learner
+
+import (
+	"context"
+	"errors"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/internal/solver"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// learned is a network over the rows of a prepared table.
+type learned struct {
+	edges []schema.Edge
+	score func(i, j int) float64
+	fit   schema.Fit
+}
+
+// paperProblem fills in beta and the thetas that were not given.
+func paperProblem(data *prepared, settings Settings) solver.Problem {
+	problem := solver.Problem{N: data.n, K: data.k, A: data.a, Homophilous: settings.Learner == Homophilous}
+	problem.Beta = valueOr(settings.Beta, 0.5)
+	// Small enough to leave the benefits all but unshrunk.
+	problem.Theta2 = valueOr(settings.Theta2, 0.001)
+	if problem.Homophilous {
+		problem.Theta2 = valueOr(settings.Theta2, 0.01)
+	}
+	// This ridge stands in for the likelihood's log-determinant, which the paper's objective lacks.
+	strength := problem.Beta * problem.Beta
+	if problem.Homophilous {
+		strength = max(strength, 0.25) // homophily shapes the network even at beta = 0
+	}
+	lambda := float64(data.k) * strength * data.meanSquare()
+	problem.Theta1 = valueOr(settings.Theta1, lambda*problem.Theta2/(1+problem.Theta2))
+	return problem
+}
+
+// solvePaper runs Algorithm 1 or 2.
+func solvePaper(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
+	problem := paperProblem(data, settings)
+	options := solver.Options{
+		Tolerance: settings.Tolerance, MaxIterations: settings.MaxIterations, MaxEdges: settings.MaxEdges,
+		Threads: parallel.Threads(settings.Threads), Seed: settings.Seed, Start: data.adopt(settings.Start),
+	}
+	if settings.Progress != nil {
+		options.Progress = func(s solver.Status) {
+			settings.Progress(Progress{Stage: "solving", Iterations: s.Iterations, Edges: s.Edges, Gap: s.Gap})
+		}
+	}
+	solution, err := solver.Solve(ctx, problem, options)
+	if dense, ok := errors.AsType[*solver.TooDenseError](err); ok {
+		return nil, fault.Invalid("the network would have some %d edges or more, and --max-edges is %d: "+
+			"thin it with a --theta1 below %.3g, or raise --max-edges", dense.Edges, settings.MaxEdges, problem.Theta1)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &learned{edges: solution.Network, score: solution.Scores.At, fit: schema.Fit{
+		Learner: string(settings.Learner), Normalize: string(settings.Normalize),
+		Beta: problem.Beta, Theta1: problem.Theta1, Theta2: problem.Theta2,
+		Objective: solution.Objective, Gap: solution.Gap, Converged: solution.Converged, Iterations: solution.Iterations,
+	}}, nil
+}
+
+func valueOr(given *float64, fallback float64) float64 {
+	if given == nil {
+		return fallback
+	}
+	return *given
+}

@@ -1,0 +1,165 @@
+package learner
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// prepared is the normalised table, without the players who have nothing to learn from.
+type prepared struct {
+	table *schema.Table
+	n, k  int
+	a     []float64
+	// players gives each row's position in the table.
+	players  []int
+	warnings []string
+}
+
+func prepare(table *schema.Table, how Normalization, threads parallel.Threads) (*prepared, error) {
+	p := &prepared{table: table, n: table.Players.Len(), k: table.Games.Len()}
+	if how == None {
+		if p.a = table.Actions; !slices.ContainsFunc(p.a, func(v float64) bool { return math.Abs(v) > 1/largestAction }) {
+			return nil, fault.Invalid("every action is 0, or too near it, so there is nothing to learn from")
+		}
+		for i := range p.n {
+			p.players = append(p.players, i)
+		}
+		return p, nil
+	}
+	if p.k == 1 {
+		return nil, fault.Invalid("with one game no player varies, so --normalize standard leaves nothing: add games, or use --normalize none")
+	}
+	p.standardize(threads)
+	if p.n < 2 {
+		return nil, fault.Invalid("fewer than 2 players vary from game to game other than all together, " +
+			"so --normalize standard leaves nothing: check the action column, or use --normalize none")
+	}
+	if idle := table.Players.Len() - p.n; idle > 0 {
+		p.warnings = append(p.warnings, fmt.Sprintf(
+			"no edges for the players whose action never varies, or only with everyone's mean: %d of %d (%s)",
+			idle, table.Players.Len(), p.idleExamples()))
+	}
+	return p, nil
+}
+
+// standardize subtracts each game's mean, then each player's, and scales each player to unit variance.
+func (p *prepared) standardize(threads parallel.Threads) {
+	k, grain := p.k, 1+1<<16/p.k
+	// A constant player goes first: less the games' means, it would seem to vary.
+	for i := range p.n {
+		if row := p.table.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
+			p.players = append(p.players, i)
+		}
+	}
+	means := make([]float64, k)
+	for _, i := range p.players {
+		floats.Add(means, p.table.Row(i))
+	}
+	floats.Scale(1/float64(max(1, len(p.players))), means)
+
+	p.a = make([]float64, len(p.players)*k)
+	varies := make([]bool, len(p.players))
+	threads.For(len(p.players), grain, func(_, lo, hi int) {
+		for r := lo; r < hi; r++ {
+			given, row := p.table.Row(p.players[r]), p.a[r*k:][:k]
+			floats.SubTo(row, given, means)
+			floats.AddConst(-floats.Sum(row)/float64(k), row)
+			const rounding = 1e-13
+			if length := norm(row); length > rounding*norm(given) && length > 1e-300 {
+				floats.Scale(math.Sqrt(float64(k))/length, row)
+				varies[r] = true
+			}
+		}
+	})
+	p.n = 0
+	for r, i := range p.players {
+		if varies[r] {
+			if p.n < r {
+				copy(p.a[p.n*k:], p.a[r*k:][:k])
+			}
+			p.players[p.n] = i
+			p.n++
+		}
+	}
+	p.players, p.a = p.players[:p.n], p.a[:p.n*k]
+}
+
+// norm takes the slow, scaled way only where squares underflow.
+func norm(x []float64) float64 {
+	if squares := floats.Dot(x, x); squares > 1e-280 {
+		return math.Sqrt(squares)
+	}
+	return floats.Norm(x, 2)
+}
+
+// rows gives each of the table's players a row, or -1.
+func (p *prepared) rows() []int {
+	rows := slices.Repeat([]int{-1}, p.table.Players.Len())
+	for r, i := range p.players {
+		rows[i] = r
+	}
+	return rows
+}
+
+func (p *prepared) idleExamples() string {
+	var names []string
+	for i, row := range p.rows() {
+		if row < 0 {
+			if len(names) == 3 {
+				return strings.Join(names, ", ") + " and others"
+			}
+			names = append(names, strconv.Quote(p.table.Players.Text[i]))
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func (p *prepared) meanSquare() float64 { return floats.Dot(p.a, p.a) / float64(len(p.a)) }
+
+// restore renumbers edges, in place, from rows to the table's players.
+func (p *prepared) restore(edges []schema.Edge) []schema.Edge {
+	for e := range edges {
+		edges[e].Source, edges[e].Target = p.players[edges[e].Source], p.players[edges[e].Target]
+	}
+	return edges
+}
+
+// adopt returns, numbered by row, the edges of another network whose players are both here.
+func (p *prepared) adopt(network *schema.Network) (edges []schema.Edge) {
+	if network == nil {
+		return nil
+	}
+	index, rows := p.table.Players.Index(), p.rows()
+	theirs := slices.Repeat([]int{-1}, network.Players.Len())
+	for i, id := range network.Players.Text {
+		if position, ok := index[id]; ok {
+			theirs[i] = rows[position]
+		}
+	}
+	for _, e := range network.Edges {
+		if e.Source, e.Target = theirs[e.Source], theirs[e.Target]; min(e.Source, e.Target) >= 0 {
+			edges = append(edges, e)
+		}
+	}
+	return edges
+}
+
+// scoreAll extends a score over rows to all of the table's players. Those left out rank last.
+func (p *prepared) scoreAll(score func(i, j int) float64) func(i, j int) float64 {
+	rows := p.rows()
+	return func(i, j int) float64 {
+		if min(rows[i], rows[j]) < 0 {
+			return -math.MaxFloat64
+		}
+		return score(min(rows[i], rows[j]), max(rows[i], rows[j]))
+	}
+}

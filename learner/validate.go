@@ -1,0 +1,80 @@
+package learner
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+const (
+	defaultTolerance     = 1e-9
+	defaultMaxIterations = 200_000
+	defaultMaxEdges      = 50_000_000
+
+	// The solver numbers pairs in 32 bits, and its working set is a few times the edges.
+	mostEdges = 500_000_000
+	// These keep every product of the solver far inside the range of float64.
+	largestAction  = 1e60
+	largestSetting = 1e200
+	largestBeta    = 1e6
+)
+
+func (s Settings) withDefaults() Settings {
+	s.Learner, s.Normalize = cmp.Or(s.Learner, Independent), cmp.Or(s.Normalize, Standard)
+	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
+	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
+	s.MaxEdges = cmp.Or(s.MaxEdges, defaultMaxEdges)
+	return s
+}
+
+// Validate reports settings that no table could be learned with.
+func (s Settings) Validate() error {
+	s = s.withDefaults()
+	switch {
+	case s.Learner != Independent && s.Learner != Homophilous:
+		return fault.Invalid("--learner %q is unknown: use independent or homophilous", s.Learner)
+	case s.Normalize != Standard && s.Normalize != None:
+		return fault.Invalid("--normalize %q is unknown: use standard or none", s.Normalize)
+	case s.Beta != nil && !(math.Abs(*s.Beta) <= largestBeta):
+		return fault.Invalid("--beta %g is out of range: most games have a beta between -1 and 1", *s.Beta)
+	case s.Beta != nil && *s.Beta == 0 && s.Learner == Independent:
+		return fault.Invalid("with --beta 0 no player affects another, so the actions say nothing of the network: " +
+			"give a beta above 0 for complements or below 0 for substitutes, or use --learner homophilous")
+	case s.Theta1 != nil && !(*s.Theta1 >= 0 && *s.Theta1 <= largestSetting):
+		return fault.Invalid("--theta1 %g is out of range: give a number from 0 to %g", *s.Theta1, largestSetting)
+	case s.Theta2 != nil && *s.Theta2 == 0:
+		return fault.Invalid("with --theta2 0 the benefits explain any actions on any network: give a theta2 above 0, or leave it out")
+	case s.Theta2 != nil && !(*s.Theta2 >= 1e-30 && *s.Theta2 <= 1e30):
+		return fault.Invalid("--theta2 %g is out of range: give a number from 1e-30 to 1e30", *s.Theta2)
+	case !(s.Tolerance > 0 && s.Tolerance < 1):
+		return fault.Invalid("--tolerance %g is out of range: give a relative gap between 0 and 1, such as 1e-9", s.Tolerance)
+	case s.MaxIterations < 0:
+		return fault.Invalid("--max-iterations %d is negative: give a positive number", s.MaxIterations)
+	case s.MaxEdges < 0 || s.MaxEdges > mostEdges:
+		return fault.Invalid("--max-edges %d is out of range: give a number from 1 to %d", s.MaxEdges, mostEdges)
+	case s.Threads < 0 || s.Threads > 4096:
+		return fault.Invalid("--threads %d is out of range: give a number up to 4096, or leave it out to use every core", s.Threads)
+	}
+	return nil
+}
+
+func checkTable(table *schema.Table) error {
+	n, k := table.Players.Len(), table.Games.Len()
+	switch {
+	case n < 2:
+		return fault.Invalid("a network needs at least 2 players, and the table has %d", n)
+	case k == 0:
+		return fault.Invalid("the table has no games")
+	case len(table.Actions) != n*k:
+		return fault.Invalid("the table has %d actions, but %d players in %d games need %d", len(table.Actions), n, k, n*k)
+	}
+	for cell, action := range table.Actions {
+		if !(math.Abs(action) <= largestAction) {
+			return fault.Invalid("the action of player %q in game %q is %g: give a number no larger than %g",
+				table.Players.Text[cell/k], table.Games.Text[cell%k], action, largestAction)
+		}
+	}
+	return nil
+}
