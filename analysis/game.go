@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -61,10 +62,21 @@ func (g game) stable() bool {
 // solve returns M b for an N x k matrix b.
 func (g game) solve(ctx context.Context, b []float64, k int, tolerance float64) ([]float64, error) {
 	x := make([]float64, len(b))
+	return x, g.refine(ctx, x, b, k, tolerance)
+}
+
+// refine improves x, a guess at M b.
+func (g game) refine(ctx context.Context, x, b []float64, k int, tolerance float64) error {
 	if err := (sparse.System{G: g.g, Scale: g.beta}).Solve(ctx, x, b, k, tolerance); err != nil {
-		return nil, fmt.Errorf("solving for the equilibrium: %w", err)
+		return fmt.Errorf("solving for the equilibrium: %w", err)
 	}
-	return x, nil
+	return nil
+}
+
+func (g game) tied(i, j int) bool {
+	neighbours, _ := g.g.Row(i)
+	_, found := slices.BinarySearch(neighbours, int32(j))
+	return found
 }
 
 // spill sets dst = beta G x, for distinct N x k matrices.

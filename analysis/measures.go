@@ -9,9 +9,9 @@ import (
 
 const keyPlayerError = "keyPlayerError"
 
-// Options tune [Measures]. The zero value is a good default.
+// Options tune an analysis. The zero value is a good default.
 type Options struct {
-	// Clusters asks for that many communities, by spectral clustering. With zero,
+	// Clusters asks [Measures] for that many communities, by spectral clustering. With zero,
 	// Louvain's method finds their number.
 	Clusters int
 	// Threads limits the cores used. It does not change the result.
