@@ -3,8 +3,6 @@ package analysis
 import (
 	"errors"
 	"math"
-	"math/rand/v2"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -131,21 +129,25 @@ func TestEqualityInLargerGames(t *testing.T) {
 			t.Errorf("radius %v: %v", radius, got.Ties)
 		}
 	}
-	// A chain this large takes several ties from each shortlist.
-	const n = 13_000
-	var chain []schema.Edge
-	for i := range n - 1 {
-		chain = append(chain, schema.Edge{Source: i, Target: i + 1, Weight: 0.5})
+}
+
+func TestOneShortlistServesSeveralTiesOnAnyThreads(t *testing.T) {
+	network := randomGame(1, 700, 100, 6, -0.6)
+	var found [2][]step
+	for run, threads := range []int{1, 3} {
+		g, before, _ := baseline(t.Context(), network, Options{Threads: threads})
+		s := tieSearch{network, g, before, 0.5}
+		chosen, err := s.bestFurther(t.Context(), nil, 4)
+		if err != nil || len(chosen) != 4 {
+			t.Fatal(chosen, err)
+		}
+		actions, _ := s.gameWith(chosen).solve(t.Context(), network.Benefits, 100, exactly)
+		wantClose(t, "the last step's Gini", chosen[3].gini, denseGini(payoffs(actions, 100)), 1e-10)
+		found[run] = chosen
 	}
-	network := gameOf(rand.New(rand.NewPCG(1, 1)), n, 1, 0.5, chain)
-	one, err := TargetEquality(t.Context(), network, 3, 0, Options{Threads: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if many, _ := TargetEquality(t.Context(), network, 3, 0, Options{Threads: 3}); !reflect.DeepEqual(one, many) {
+	if !slices.Equal(found[0], found[1]) {
 		t.Error("the ties depend on the threads")
 	}
-	wantClose(t, "the last step's Gini", one.Ties[2].Gini, one.After.Gini, 1e-10)
 }
 
 func TestEqualityWithNoRoomOrBadArguments(t *testing.T) {
