@@ -1,0 +1,120 @@
+// Package tabulate turns the rows of any source into a [schema.Table]. It holds
+// the one set of rules that PostgreSQL and files share.
+//
+// A connector matches its columns to the shape with [NewPlan], passes each row to
+// a [Builder] as cells, and asks for the result. On the way, ids become positions
+// (ids.go) and actions become numbers (number.go). Then the ids are sorted
+// (order.go), the values are laid out and repeats combined (matrix.go), gaps are
+// treated (gaps.go) and the actions transformed (transform.go).
+package tabulate
+
+import (
+	"strconv"
+	"time"
+)
+
+// Type is what a source declares a column to hold.
+type Type uint8
+
+// The column types.
+const (
+	Untyped   Type = iota // text, where the values show whether they are numbers
+	String                // text, even where it looks like a number
+	Numeric               // numbers, as Int cells, Float cells or plain decimal Text
+	Date                  // Int cells of microseconds since 1970
+	Timestamp             // the same, with a time of day
+	Instant               // the same, in UTC
+)
+
+// Column describes one column of a source.
+type Column struct {
+	Name string
+	Type Type
+	// Labels are the values of an enumeration, in its order.
+	Labels []string
+}
+
+// Kind says which field of a [Cell] holds its value.
+type Kind uint8
+
+// The kinds of cell.
+const (
+	Null Kind = iota
+	Text
+	Int
+	Float
+	Bool // Int is 0 or 1
+	Bad  // Text describes a value that is of no use, such as an infinite date
+)
+
+// Cell is one value of a row. Text is valid only until the next row.
+type Cell struct {
+	Kind  Kind
+	Int   int64
+	Float float64
+	Text  []byte
+}
+
+// appendText appends the cell as it is printed in an id or a message.
+func (c *Cell) appendText(dst []byte, t Type) []byte {
+	switch c.Kind {
+	case Int:
+		return appendInt(dst, c.Int, t)
+	case Float:
+		return strconv.AppendFloat(dst, c.Float+0, 'f', -1, 64)
+	case Bool:
+		return strconv.AppendBool(dst, c.Int != 0)
+	case Null:
+		return dst
+	}
+	if t == Numeric {
+		return append(dst, trimFraction(c.Text)...)
+	}
+	return append(dst, c.Text...)
+}
+
+func appendInt(dst []byte, n int64, t Type) []byte {
+	var layout string
+	switch t {
+	case Date:
+		layout = time.DateOnly
+	case Timestamp:
+		layout = "2006-01-02T15:04:05.999999"
+	case Instant:
+		layout = time.RFC3339Nano
+	default:
+		return strconv.AppendInt(dst, n, 10)
+	}
+	return time.UnixMicro(n).UTC().AppendFormat(dst, layout)
+}
+
+func (t Type) temporal() bool { return t >= Date }
+
+// trimFraction makes one id of the equal numbers 7, 7.0 and 7.00.
+func trimFraction(number []byte) []byte {
+	for i, c := range number {
+		if c != '.' {
+			continue
+		}
+		end := len(number)
+		for end > i+1 && number[end-1] == '0' {
+			end--
+		}
+		if end == i+1 {
+			end = i
+		}
+		return number[:end]
+	}
+	return number
+}
+
+// Widen returns the float64 that prints as f does, so that a 4-byte 0.1 is the
+// same action as the 0.1 of a CSV export.
+func Widen(f float32) float64 {
+	if whole := int32(f); float32(whole) == f && -1<<24 < whole && whole < 1<<24 {
+		return float64(whole)
+	}
+	var buf [24]byte
+	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(buf[:0], float64(f), 'e', -1, 32)), 64)
+	return wide
+}

@@ -1,0 +1,101 @@
+package tabulate
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"unicode/utf8"
+)
+
+// dictionary numbers the ids of one column in the order it meets them.
+type dictionary struct {
+	column  Column
+	text    []string
+	times   []int64 // beside text, in a column of dates or timestamps
+	byText  map[string]uint32
+	byInt   map[int64]uint32
+	scratch []byte
+
+	// Rows tend to come grouped by player or by game, so the last id is the likeliest.
+	last    uint32
+	lastInt int64
+}
+
+func newDictionary(column Column) *dictionary {
+	return &dictionary{column: column, byText: map[string]uint32{}, byInt: map[int64]uint32{}}
+}
+
+// position returns the id's number. An error completes the sentence "the player ...".
+func (d *dictionary) position(c *Cell) (uint32, error) {
+	switch c.Kind {
+	case Int:
+		if c.Int == d.lastInt && len(d.byInt) > 0 {
+			return d.last, nil
+		}
+		at, ok := d.byInt[c.Int]
+		if !ok {
+			at = uint32(len(d.text))
+			d.byInt[c.Int] = at
+			d.text = append(d.text, string(appendInt(d.scratch[:0], c.Int, d.column.Type)))
+			if d.column.Type.temporal() {
+				d.times = append(d.times, c.Int)
+			}
+		}
+		d.last, d.lastInt = at, c.Int
+		return at, nil
+	case Null:
+		return 0, errors.New("is missing (NULL or empty)")
+	case Bad:
+		return 0, fmt.Errorf("is %s", c.Text)
+	case Float:
+		if math.IsNaN(c.Float) || math.IsInf(c.Float, 0) {
+			return 0, fmt.Errorf("is %v", c.Float)
+		}
+	case Text:
+		if d.column.Type != Numeric {
+			return d.textPosition(c.Text)
+		}
+		if n := len(c.Text); n > 0 && c.Text[n-1] > '9' {
+			return 0, fmt.Errorf("is %s", c.Text) // NaN or Infinity
+		}
+	}
+	d.scratch = c.appendText(d.scratch[:0], d.column.Type)
+	return d.textPosition(d.scratch)
+}
+
+func (d *dictionary) textPosition(text []byte) (uint32, error) {
+	if len(d.byText) > 0 && d.text[d.last] == string(text) {
+		return d.last, nil
+	}
+	at, ok := d.byText[string(text)]
+	if !ok {
+		id := string(text)
+		switch problem := TextProblem(id); {
+		case problem != "":
+			return 0, errors.New(problem)
+		case len(id) > MaxIDBytes:
+			return 0, fmt.Errorf("%s is %d bytes long, and an id must fit in an index key of %d", Quote(id), len(id), MaxIDBytes)
+		}
+		at = uint32(len(d.text))
+		d.byText[id] = at
+		d.text = append(d.text, id)
+	}
+	d.last = at
+	return at, nil
+}
+
+// TextProblem says why text could not pass unchanged to every store, or is empty.
+func TextProblem(text string) string {
+	switch {
+	case text == "":
+		return "is empty"
+	case !utf8.ValidString(text):
+		return Quote(text) + " " + notUTF8
+	case strings.IndexByte(text, 0) >= 0:
+		return Quote(text) + " holds a NUL character"
+	}
+	return ""
+}
+
+const notUTF8 = "is not UTF-8 (give a file's code page with --encoding, such as windows-1252 for Western Europe and the Americas)"
