@@ -1,0 +1,182 @@
+package file
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/tabulate"
+)
+
+// record is the cells of one row.
+type record [][]byte
+
+// rowReader returns each row, valid until the next, with its number. It ends with io.EOF.
+type rowReader func() (row record, line int, err error)
+
+func (r record) filled() int {
+	n := 0
+	for _, cell := range r {
+		if len(cell) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
+func (r record) first() []byte {
+	for _, cell := range r {
+		if len(cell) > 0 {
+			return cell
+		}
+	}
+	return nil
+}
+
+func (r record) strings() []string {
+	texts := make([]string, len(r))
+	for i, cell := range r {
+		texts[i] = string(cell)
+	}
+	return texts
+}
+
+// grid is a text file or a sheet: a table, with whatever people put around it.
+type grid struct {
+	next       rowReader
+	noun       string // "line" or "row"
+	delimiter  byte   // 0 in a sheet, whose rows end at their last value
+	header     []string
+	headerLine int
+	warnings   []string
+}
+
+// maxNotes is how many rows in a run may be footnotes.
+const maxNotes = 1000
+
+// eachRow visits the rows of data. It passes over blank rows, repeats of the
+// header (from files joined with cat) and footnotes. A row that looks like a
+// footnote is held back, and counts as data after all if data follows it.
+func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) error) error {
+	width := len(g.header)
+	for width > 0 && g.header[width-1] == "" {
+		width--
+	}
+	deliver := func(row record, line int) error {
+		if len(row) != len(g.header) {
+			if err := g.checkWidth(row, line, width); err != nil {
+				return err
+			}
+		}
+		return visit(row, line)
+	}
+	var held []record
+	var heldLines []int
+	afterBlank := false
+	for {
+		row, line, err := g.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		if row.first() == nil {
+			afterBlank = true
+			continue
+		}
+		if g.repeatsHeader(row, width) {
+			continue
+		}
+		if len(held) < maxNotes && isNote(row, width, keys, actions, afterBlank || len(held) > 0) {
+			clone := make(record, len(row))
+			for i, cell := range row {
+				clone[i] = bytes.Clone(cell)
+			}
+			held, heldLines = append(held, clone), append(heldLines, line)
+			continue
+		}
+		for i := range held {
+			if err := deliver(held[i], heldLines[i]); err != nil {
+				return err
+			}
+		}
+		held, heldLines, afterBlank = held[:0], heldLines[:0], false
+		if err := deliver(row, line); err != nil {
+			return err
+		}
+	}
+	var notes skipped
+	for i := range held {
+		notes.add(held[i], heldLines[i])
+	}
+	g.warnOf(notes, "below the data")
+	return nil
+}
+
+func (g *grid) repeatsHeader(row record, width int) bool {
+	if len(row) < width {
+		return false
+	}
+	for i := width - 1; i >= 0; i-- {
+		if string(row[i]) != g.header[i] {
+			return false
+		}
+	}
+	return true
+}
+
+func (g *grid) checkWidth(row record, line, width int) error {
+	switch {
+	case len(row) > len(g.header) && row[len(g.header):].first() != nil && g.delimiter == 0:
+		return fault.Invalid("row %d has the value %s to the right of the header: give its column a heading, or clear it", line, tabulate.Quote(string(row[len(g.header):].first())))
+	case len(row) > len(g.header) && row[len(g.header):].first() != nil:
+		return fault.Invalid("line %d has %d fields and the header has %d: put quotes around a value that holds %q, such as a name or a number", line, len(row), len(g.header), g.delimiter)
+	case len(row) < width && g.delimiter != 0:
+		return fault.Invalid("line %d (%s) has %s and the header has %d: complete it or remove it; if the file was cut short, fetch it again",
+			line, tabulate.Quote(string(bytes.Join(row, []byte{g.delimiter}))), tabulate.Count(len(row), "field"), width)
+	}
+	return nil
+}
+
+// noteStart is how footnotes and the closing lines of database clients begin.
+var noteStart = regexp.MustCompile(`(?i)^([*#†‡©¹²³]|--|//|\(\d+ rows?\b|\d+ rows?\b|[(\[]?\w[)\]] |(sources?|notes?|footnotes?|quellen?|fuentes?|fonte|copyright|generated|exported|downloaded|last updated|end of)\b|[^:]+: )`)
+
+// isNote reports whether a row could be a footnote. apart says that a blank row
+// or another note is above it. A row with its ids and an action never is one.
+func isNote(row record, width int, keys, actions []int, apart bool) bool {
+	keyed := len(row) >= width && !slices.ContainsFunc(keys, func(at int) bool { return at >= len(row) || len(row[at]) == 0 })
+	first := row.first()
+	for _, at := range actions {
+		if at < len(row) && tabulate.IsAction(row[at]) {
+			return !keyed && (tabulate.IsTotal(string(first)) || noteStart.Match(first))
+		}
+	}
+	prose := len(strings.Fields(string(first))) >= 4
+	if row.filled() == 1 {
+		return apart || prose || noteStart.Match(first)
+	}
+	return noteStart.Match(first) || apart && (prose || !keyed && len(row) < width && bytes.IndexByte(first, ' ') > 0)
+}
+
+// skipped sums up the rows around a table.
+type skipped struct {
+	count, line int
+	text        string
+}
+
+func (s *skipped) add(row record, line int) {
+	if s.count++; s.count == 1 {
+		s.line, s.text = line, string(row.first())
+	}
+}
+
+func (g *grid) warnOf(s skipped, where string) {
+	if s.count > 0 {
+		g.warnings = append(g.warnings, fmt.Sprintf("skipped %s %s, from %s %d: %s", tabulate.Count(s.count, g.noun), where, g.noun, s.line, tabulate.Quote(s.text)))
+	}
+}

@@ -1,0 +1,190 @@
+package file
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"syscall"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+)
+
+// The limits of a file's size.
+const (
+	maxUnpackedBytes = 32 << 30 // of a gzipped file
+	maxHeldBytes     = 2 << 30  // of Parquet or xlsx from a pipe or from gzip, which must be held in memory
+	maxWorkbookBytes = 4 << 30  // of a workbook's unzipped parts
+)
+
+type format int
+
+const (
+	textFormat format = iota
+	parquetFormat
+	xlsxFormat
+)
+
+// input is a file's unpacked content.
+type input struct {
+	*bufio.Reader
+	format format
+	plain  *os.File // set where the content is that of a regular file
+	close  func()
+}
+
+func openInput(ctx context.Context, path string, reader io.Reader) (*input, error) {
+	in := &input{close: func() {}}
+	switch {
+	case reader != nil:
+	case path == "":
+		return nil, fault.Invalid("no file is named: give --file")
+	case path == "-":
+		reader = os.Stdin
+	default:
+		f, err := openFile(path)
+		if err != nil {
+			return nil, err
+		}
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+			in.plain = f
+		}
+		reader, in.close = f, func() { _ = f.Close() }
+	}
+	in.Reader = bufio.NewReaderSize(&interruptible{ctx: ctx, source: reader, blocks: in.plain == nil}, 64<<10)
+	if err := in.identify(ctx); err != nil {
+		in.close()
+		return nil, err
+	}
+	return in, nil
+}
+
+func openFile(path string) (*os.File, error) {
+	f, err := os.Open(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
+		return nil, fault.Invalid("there is no such file: check the path")
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fault.Invalid("permission to read it is denied: check its owner and mode")
+	case err != nil:
+		return nil, err
+	}
+	if info, err := f.Stat(); err == nil && info.IsDir() {
+		_ = f.Close()
+		return nil, fault.Invalid("it is a folder: name a file in it")
+	}
+	return f, nil
+}
+
+// otherFormats begin files that we do not read, but can say what to do with.
+var otherFormats = []struct{ magic, advice string }{
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password: save it as .xlsx without one, or as CSV"},
+	{"\x28\xb5\x2f\xfd", "compressed with zstd: pipe zstd -dc into --file -"},
+	{"\xfd7zXZ", "compressed with xz: pipe xz -dc into --file -"},
+	{"BZh91AY", "compressed with bzip2: pipe bzip2 -dc into --file -"},
+	{"\x1f\x8b", "gzipped twice: unpack it once"},
+	{"ARROW1", "an Arrow or Feather file: save it as Parquet"},
+	{"SQLite format", "an SQLite database: export the table as CSV"},
+	{"%PDF", "a PDF: export the table as CSV"},
+}
+
+func (in *input) identify(ctx context.Context) error {
+	head, err := in.Peek(16)
+	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+		unzipped, gzipErr := gzip.NewReader(in.Reader)
+		if gzipErr != nil {
+			return damagedGzip(gzipErr)
+		}
+		in.Reader = bufio.NewReaderSize(&interruptible{ctx: ctx, source: &unpacker{source: unzipped, limit: maxUnpackedBytes}}, 64<<10)
+		in.plain = nil
+		head, err = in.Peek(16)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	for _, other := range otherFormats {
+		if bytes.HasPrefix(head, []byte(other.magic)) {
+			return fault.Invalid("it is %s", other.advice)
+		}
+	}
+	switch {
+	case bytes.HasPrefix(head, []byte("PAR1")) && len(head) > 4 && head[4] < ' ' && head[4] != '\t':
+		in.format = parquetFormat
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		in.format = xlsxFormat
+	}
+	return nil
+}
+
+// whole gives access to any part of the content, as Parquet and xlsx need.
+func (in *input) whole() (*io.SectionReader, error) {
+	if in.plain != nil {
+		info, err := in.plain.Stat()
+		if err != nil {
+			return nil, err
+		}
+		return io.NewSectionReader(in.plain, 0, info.Size()), nil
+	}
+	content, err := io.ReadAll(io.LimitReader(in, maxHeldBytes+1))
+	if int64(len(content)) > maxHeldBytes {
+		return nil, fault.Invalid("Parquet or xlsx from a pipe or from gzip may be at most %d GB: save it as a plain file first", maxHeldBytes>>30)
+	}
+	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), err
+}
+
+type unpacker struct {
+	source       io.Reader
+	count, limit int64
+}
+
+func (u *unpacker) Read(p []byte) (int, error) {
+	n, err := u.source.Read(p)
+	if u.count += int64(n); u.count > u.limit {
+		return 0, fault.Invalid("it unpacks to more than the limit of %d GB: split it, or leave out columns", u.limit>>30)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = damagedGzip(err)
+	}
+	return n, err
+}
+
+func damagedGzip(err error) error {
+	return fault.Invalid("the gzip data is damaged or cut short (%v): fetch the file again", err)
+}
+
+// interruptible ends with its context, even while a pipe is silent.
+type interruptible struct {
+	ctx    context.Context
+	source io.Reader
+	blocks bool
+	buf    []byte // an abandoned read may still write here, so it is not the caller's
+}
+
+func (r *interruptible) Read(p []byte) (int, error) {
+	if err := r.ctx.Err(); err != nil {
+		return 0, err
+	}
+	if !r.blocks {
+		return r.source.Read(p)
+	}
+	if len(r.buf) < len(p) {
+		r.buf = make([]byte, len(p))
+	}
+	var n int
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		n, err = r.source.Read(r.buf[:len(p)])
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return copy(p, r.buf[:n]), err
+	case <-r.ctx.Done():
+		return 0, r.ctx.Err()
+	}
+}
