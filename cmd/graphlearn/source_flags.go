@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/graphlearn/graphlearn/connectors/file"
+	"github.com/graphlearn/graphlearn/connectors/postgres"
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// source is a file.Source or a postgres.Source.
+type source interface {
+	Read(ctx context.Context) (*schema.Table, error)
+	ReadPartitions(ctx context.Context, column string) ([]schema.Partition, error)
+	String() string
+}
+
+func postgresFlag() cli.Flag {
+	return &cli.StringFlag{Name: "postgres", EnvVars: []string{"DATABASE_URL"}, Usage: "`URL` of PostgreSQL; the PG* variables and .pgpass fill in the rest"}
+}
+
+func sourceFlags() flagGroup {
+	return flagGroup{"Source", []cli.Flag{
+		&cli.StringFlag{Name: "table", Usage: "read the PostgreSQL table or view `NAME`, or SCHEMA.NAME"},
+		&cli.StringFlag{Name: "query", Usage: "read the rows of this `SQL`"},
+		postgresFlag(),
+		&cli.DurationFlag{Name: "stall-timeout", Usage: "give up when PostgreSQL is silent for this `TIME` and is not at work on the query", DefaultText: "30s"},
+		&cli.StringFlag{Name: "file", Usage: "read a CSV, TSV, Parquet or xlsx `FILE`, gzipped or not; - is standard input"},
+		&cli.StringFlag{Name: "encoding", Usage: "the file's code page, by `NAME`, such as windows-1252", DefaultText: "UTF-8, UTF-16 or UTF-32"},
+		&cli.StringFlag{Name: "delimiter", Usage: "the `CHARACTER` between the file's columns, or tab", DefaultText: "from the header"},
+		&cli.StringFlag{Name: "sheet", Usage: "the workbook's sheet, by `NAME`", DefaultText: "the one with the columns"},
+	}}
+}
+
+func shapeFlags() flagGroup {
+	return flagGroup{"Shape", []cli.Flag{
+		&cli.StringFlag{Name: "layout", Usage: "the table's `LAYOUT`: long, wide (a row a player) or transposed (a row a game)", DefaultText: "long"},
+		&cli.StringFlag{Name: "player-column", Usage: "the `COLUMN` of player ids", DefaultText: "player"},
+		&cli.StringFlag{Name: "game-column", Usage: "the `COLUMN` of game ids", DefaultText: "game"},
+		&cli.StringFlag{Name: "action-column", Usage: "the `COLUMN` of actions in a long table", DefaultText: "action"},
+		&cli.StringSliceFlag{Name: "ignore-columns", Usage: "`COLUMNS` of a wide or transposed table that hold no actions, with commas between"},
+		&cli.StringSliceFlag{Name: "player-properties", Usage: "`COLUMNS` to copy to the players, such as a name or a region, with commas between"},
+		&cli.StringFlag{Name: "missing", Usage: "`HOW` to treat gaps: zero, mean, drop-games, drop-players or model", DefaultText: "refuse them"},
+		&cli.StringFlag{Name: "aggregate", Usage: "`HOW` to combine the values of a repeated cell: sum or mean", DefaultText: "refuse them"},
+		&cli.StringFlag{Name: "transform", Usage: "`HOW` to tame heavy tails: log1p or rank"},
+		&cli.StringFlag{Name: "decimal", Usage: "the decimal `MARK` of actions given as text: point or comma", DefaultText: "from the values"},
+		&cli.StringFlag{Name: "date-order", Usage: "the `ORDER` of day and month in games such as 01/02/2024: dmy or mdy", DefaultText: "from the values"},
+	}}
+}
+
+func shapeFrom(c *cli.Context) (schema.Shape, error) {
+	shape := schema.Shape{
+		Layout:           schema.Layout(c.String("layout")),
+		PlayerColumn:     c.String("player-column"),
+		GameColumn:       c.String("game-column"),
+		ActionColumn:     c.String("action-column"),
+		IgnoreColumns:    c.StringSlice("ignore-columns"),
+		PlayerProperties: c.StringSlice("player-properties"),
+		Missing:          schema.Missing(c.String("missing")),
+		Aggregate:        schema.Aggregate(c.String("aggregate")),
+		Transform:        schema.Transform(c.String("transform")),
+		Decimal:          schema.Decimal(c.String("decimal")),
+		DateOrder:        schema.DateOrder(c.String("date-order")),
+	}
+	return shape, tabulate.CheckShape(shape)
+}
+
+func sourceFrom(c *cli.Context) (source, error) {
+	shape, err := shapeFrom(c)
+	if err != nil {
+		return nil, err
+	}
+	var given []string
+	for _, name := range []string{"table", "query", "file"} {
+		if c.String(name) != "" {
+			given = append(given, "--"+name)
+		}
+	}
+	switch path := c.String("file"); {
+	case len(given) == 0:
+		return nil, fault.Invalid("name the source: --table or --query for PostgreSQL, or --file")
+	case len(given) > 1:
+		return nil, fault.Invalid("%s and %s both name a source: give one", given[0], given[1])
+	case path == "-" && term.IsTerminal(int(os.Stdin.Fd())):
+		return nil, fault.Invalid("--file - reads standard input, which is a terminal: pipe a table in, or name a file")
+	case path != "":
+		return file.Source{Path: path, Shape: shape, Encoding: c.String("encoding"), Delimiter: c.String("delimiter"), Sheet: c.String("sheet")}, nil
+	}
+	return postgres.Source{URL: c.String("postgres"), Table: c.String("table"), Query: c.String("query"), Shape: shape, StallTimeout: c.Duration("stall-timeout")}, nil
+}

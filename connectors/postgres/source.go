@@ -1,0 +1,100 @@
+// Package postgres reads tables of actions from PostgreSQL.
+//
+// A [Source] streams a table, a view or a query in one read-only transaction. It
+// needs only the right to SELECT, and leaves nothing in the session, so it works
+// behind PgBouncer in transaction mode. [WriteTable] loads a table, for experiments.
+package postgres
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/pgconnect"
+	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// Source is a table of actions in PostgreSQL.
+type Source struct {
+	// URL is anything that libpq takes. The PG* variables and .pgpass fill in what it leaves out.
+	URL string
+	// Table names a table or a view, as name or schema.name. Quotes are needed only around a part with a dot.
+	Table string
+	// Query is one statement that returns rows. Give it or Table.
+	Query string
+	Shape schema.Shape
+	// StallTimeout is how long the server may be silent, unless a second connection
+	// finds it still at work on the query. The default is 30 seconds.
+	StallTimeout time.Duration
+}
+
+// String names the source. It holds nothing of the URL.
+func (s Source) String() string {
+	if s.Table != "" {
+		return "table " + s.Table
+	}
+	return "the query"
+}
+
+// Read returns the table.
+func (s Source) Read(ctx context.Context) (*schema.Table, error) {
+	whole, err := s.ReadPartitions(ctx, "")
+	if err != nil {
+		return nil, err
+	}
+	return whole[0].Table, nil
+}
+
+// ReadPartitions returns a table for each value of a column, from one pass over
+// the source. Rows that make no table fail only their own partition.
+func (s Source) ReadPartitions(ctx context.Context, column string) ([]schema.Partition, error) {
+	var builder *tabulate.Builder
+	err := s.inSession(ctx, func(ctx context.Context, session *session) error {
+		selection, err := s.prepare(ctx, session, column)
+		if err == nil {
+			builder, err = selection.stream(ctx, session)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	partitions, err := builder.Finish(nil)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s, err)
+	}
+	return partitions, nil
+}
+
+func (s Source) inSession(ctx context.Context, work func(context.Context, *session) error) error {
+	switch {
+	case s.Table == "" && s.Query == "":
+		return fault.Invalid("name the source with --table or --query")
+	case s.Table != "" && s.Query != "":
+		return fault.Invalid("give either --table or --query, not both")
+	case s.StallTimeout < 0:
+		return fault.Invalid("--stall-timeout is %v, but must be positive", s.StallTimeout)
+	}
+	if err := tabulate.CheckShape(s.Shape); err != nil {
+		return err
+	}
+	session, ctx, err := openSession(ctx, s.URL, s.StallTimeout)
+	if err != nil {
+		return err
+	}
+	defer session.close()
+	if err = session.begin(ctx); err == nil {
+		err = work(ctx, session)
+	}
+	if err == nil {
+		// Ending the transaction lets a pooler keep its connection. Every row has arrived, so a failure loses nothing.
+		_, _ = session.conn.Exec(ctx, "ROLLBACK")
+		return nil
+	}
+	if cause := context.Cause(ctx); cause != nil {
+		return cause
+	}
+	return fmt.Errorf("%s: %w", s, pgconnect.Classify(err))
+}

@@ -1,0 +1,126 @@
+package postgres
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/graphlearn/graphlearn/internal/tabulate"
+)
+
+// decoder makes a cell of a value that is not NULL.
+//
+// A type whose text depends on a setting (DateStyle, TimeZone, lc_monetary,
+// extra_float_digits) comes in binary. The settings themselves are left alone,
+// since a query may rely on them.
+type decoder func(value []byte, c *tabulate.Cell)
+
+const (
+	moneyOID     = 790
+	firstUserOID = 16384
+	microsPerDay = int64(24 * time.Hour / time.Microsecond)
+	microsTo2000 = 10957 * microsPerDay // PostgreSQL counts from there, and Go from 1970
+)
+
+// typeFacts is what a result's description leaves out.
+type typeFacts struct {
+	labels     map[uint32][]string // of each enum
+	moneyScale int
+}
+
+func loadTypes(ctx context.Context, conn *pgx.Conn, fields []pgconn.FieldDescription) (*typeFacts, error) {
+	facts := &typeFacts{labels: map[uint32][]string{}}
+	for _, f := range fields {
+		var err error
+		if _, known := facts.labels[f.DataTypeOID]; f.DataTypeOID >= firstUserOID && !known {
+			var labels []string
+			err = conn.QueryRow(ctx, "SELECT array_agg(enumlabel::text ORDER BY enumsortorder) FROM pg_catalog.pg_enum WHERE enumtypid = $1", f.DataTypeOID).Scan(&labels)
+			facts.labels[f.DataTypeOID] = labels
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if slices.ContainsFunc(fields, func(f pgconn.FieldDescription) bool { return f.DataTypeOID == moneyOID }) {
+		return facts, conn.QueryRow(ctx, "SELECT pg_catalog.scale(1::money::numeric)").Scan(&facts.moneyScale)
+	}
+	return facts, nil
+}
+
+// describe chooses how to fetch a column. The server describes a domain as its base type.
+func (facts *typeFacts) describe(f pgconn.FieldDescription) (tabulate.Column, field) {
+	t, format, decode := tabulate.Numeric, int16(pgtype.BinaryFormatCode), decoder(nil)
+	switch f.DataTypeOID {
+	case pgtype.Int2OID:
+		decode = func(v []byte, c *tabulate.Cell) {
+			c.Kind, c.Int = tabulate.Int, int64(int16(binary.BigEndian.Uint16(v)))
+		}
+	case pgtype.Int4OID:
+		decode = func(v []byte, c *tabulate.Cell) {
+			c.Kind, c.Int = tabulate.Int, int64(int32(binary.BigEndian.Uint32(v)))
+		}
+	case pgtype.Int8OID:
+		decode = func(v []byte, c *tabulate.Cell) { c.Kind, c.Int = tabulate.Int, int64(binary.BigEndian.Uint64(v)) }
+	case pgtype.Float4OID:
+		decode = func(v []byte, c *tabulate.Cell) {
+			c.Kind, c.Float = tabulate.Float, tabulate.Widen(math.Float32frombits(binary.BigEndian.Uint32(v)))
+		}
+	case pgtype.Float8OID:
+		decode = func(v []byte, c *tabulate.Cell) {
+			c.Kind, c.Float = tabulate.Float, math.Float64frombits(binary.BigEndian.Uint64(v))
+		}
+	case pgtype.BoolOID:
+		t, decode = tabulate.Untyped, func(v []byte, c *tabulate.Cell) { c.Kind, c.Int = tabulate.Bool, int64(v[0]) }
+	case moneyOID:
+		decode = facts.decodeMoney
+	case pgtype.DateOID:
+		t, decode = tabulate.Date, decodeDate
+	case pgtype.TimestampOID:
+		t, decode = tabulate.Timestamp, decodeTimestamp
+	case pgtype.TimestamptzOID:
+		t, decode = tabulate.Instant, decodeTimestamp
+	case pgtype.NumericOID, pgtype.OIDOID:
+		format, decode = pgtype.TextFormatCode, decodeText
+	case pgtype.BPCharOID:
+		t, format = tabulate.String, pgtype.TextFormatCode
+		decode = func(v []byte, c *tabulate.Cell) { decodeText(bytes.TrimRight(v, " "), c) }
+	default:
+		t, format, decode = tabulate.String, pgtype.TextFormatCode, decodeText
+	}
+	return tabulate.Column{Name: f.Name, Type: t, Labels: facts.labels[f.DataTypeOID]}, field{format: format, decode: decode}
+}
+
+func decodeText(v []byte, c *tabulate.Cell) { c.Kind, c.Text = tabulate.Text, v }
+
+func (facts *typeFacts) decodeMoney(v []byte, c *tabulate.Cell) {
+	cents := int64(binary.BigEndian.Uint64(v))
+	c.Kind, c.Float = tabulate.Float, float64(cents)/math.Pow10(facts.moneyScale)
+	if cents > 1<<53 || cents < -1<<53 { // the division would round a second time
+		c.Float, _ = strconv.ParseFloat(strconv.FormatInt(cents, 10)+"e-"+strconv.Itoa(facts.moneyScale), 64)
+	}
+}
+
+func decodeDate(v []byte, c *tabulate.Cell) {
+	const limit = (math.MaxInt64 - microsTo2000) / microsPerDay
+	days := int64(int32(binary.BigEndian.Uint32(v)))
+	setTime(c, days*microsPerDay, -limit < days && days < limit)
+}
+
+func decodeTimestamp(v []byte, c *tabulate.Cell) {
+	micros := int64(binary.BigEndian.Uint64(v))
+	setTime(c, micros, micros != math.MinInt64 && micros < math.MaxInt64-microsTo2000)
+}
+
+func setTime(c *tabulate.Cell, micros int64, finite bool) {
+	if c.Kind, c.Int = tabulate.Int, micros+microsTo2000; !finite {
+		c.Kind, c.Text = tabulate.Bad, []byte("infinity, or a time too far off")
+	}
+}
