@@ -47,7 +47,7 @@ func keyPlayers(ctx context.Context, g game, meanActions, centrality []float64) 
 	for i, value := range key.Values {
 		errors[i] *= math.Abs(value)
 	}
-	return []schema.Measure{key, {Name: keyPlayerError, Values: errors}}, warnings, nil
+	return []schema.Measure{key, {Name: schema.KeyPlayerError, Values: errors}}, warnings, nil
 }
 
 // exactDiagonal is that of M: with I - beta G = UᵀU, M_ii is the squared length of row i of U⁻¹.

@@ -7,8 +7,6 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-const keyPlayerError = "keyPlayerError"
-
 // Options tune an analysis. The zero value is a good default.
 type Options struct {
 	// Clusters asks [Measures] for that many communities, by spectral clustering. With zero,

@@ -78,7 +78,7 @@ func TestLargeGamesStateTheErrorAndIgnoreThreads(t *testing.T) {
 		if !reflect.DeepEqual(one, many) {
 			t.Errorf("%d clusters: the measures depend on the threads", clusters)
 		}
-		if len(one[keyPlayerError]) != 2500 {
+		if len(one[schema.KeyPlayerError]) != 2500 {
 			t.Error("no error is stated")
 		}
 	}
