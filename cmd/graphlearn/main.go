@@ -17,6 +17,7 @@ import (
 func commands() []command {
 	return []command{
 		// Learning and publishing.
+		dropCommand(),
 
 		// Asking a learned game.
 

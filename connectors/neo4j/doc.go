@@ -1,0 +1,19 @@
+// Package neo4j publishes learned networks to Neo4j 5 or later, and reads them back.
+//
+// [Open] connects. [Graph.Publish] makes the graph equal to a network by writing
+// the difference, and [Graph.Diff] only counts it. [Graph.Current] and
+// [Graph.List] say what is published, [Graph.Read] returns it, and [Graph.Drop]
+// removes it. A [Target] names the network and the nodes that carry it.
+//
+// # How writers keep out of each other's way
+//
+// Every writing transaction first locks the network's Network node, so the
+// server releases the lock whatever happens to the client. Under that lock a
+// publication reads what is stored, plans the difference and writes it. Where
+// that would not fit the server's memory, it signs the Network node, sets its
+// status to "publishing" and goes on in batches, each of which checks the
+// signature. A later reading of the source may take over at any batch, and
+// plans afresh from what it finds, as does the run after a crash.
+//
+// Errors are [schema.ErrInvalid] or [schema.ErrTemporary] where it is known which.
+package neo4j
