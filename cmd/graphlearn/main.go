@@ -20,6 +20,9 @@ func commands() []command {
 		dropCommand(),
 
 		// Asking a learned game.
+		whatifCommand(),
+		targetCommand(),
+		reportCommand(),
 
 		// Testing the learners.
 

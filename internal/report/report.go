@@ -85,3 +85,9 @@ func hashOf(script string) string {
 	sum := sha256.Sum256([]byte(script))
 	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
+
+// Recognise reports whether a file begins as a report does.
+func Recognise(file io.Reader) bool {
+	head, _ := io.ReadAll(io.LimitReader(file, 256))
+	return strings.Contains(string(head), `<meta name="generator" content="graphlearn">`)
+}

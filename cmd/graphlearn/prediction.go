@@ -1,0 +1,110 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/graphlearn/graphlearn/analysis"
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+const predictionCaveat = "These are the model's predictions, not causal findings."
+
+func predictionFlags() flagGroup {
+	return flagGroup{"Prediction", []cli.Flag{
+		&cli.StringFlag{Name: "game", Usage: "predict only the game with this `ID`; otherwise figures are means over all games"},
+		&cli.IntFlag{Name: "threads", Usage: "use at most `N` cores; the result is the same", DefaultText: "all"},
+	}}
+}
+
+// question is what whatif and target start from.
+type question struct {
+	printer
+	network *schema.Network
+	run     *schema.Run
+	options analysis.Options
+}
+
+func questionFrom(c *cli.Context, ui *console) (q question, err error) {
+	if q.printer, err = printerFrom(c, ui); err != nil {
+		return q, err
+	}
+	if q.options.Threads = c.Int("threads"); q.options.Threads < 0 {
+		return q, fault.Invalid("--threads is %d, but must be positive, or 0 for all cores", q.options.Threads)
+	}
+	if q.network, q.run, err = loadLearned(c, ui); err != nil {
+		return q, err
+	}
+	if c.IsSet("game") {
+		q.network, err = onlyGame(q.network, c.String("game"))
+	}
+	ui.progress("solving the game")
+	return q, err
+}
+
+func onlyGame(network *schema.Network, id string) (*schema.Network, error) {
+	games := network.Games.Text
+	at := slices.Index(games, id)
+	if at < 0 {
+		return nil, fault.Invalid("the network has no game %q; its %d games run from %q to %q", id, len(games), games[0], games[len(games)-1])
+	}
+	one := *network
+	one.Games.Text, one.Benefits = games[at:at+1], make([]float64, network.Players.Len())
+	for i := range one.Benefits {
+		one.Benefits[i] = network.Benefits[i*len(games)+at]
+	}
+	return &one, nil
+}
+
+// predictionSummary starts the JSON of whatif and target.
+type predictionSummary struct {
+	Network  string               `json:"network,omitempty"`
+	RunID    string               `json:"runId"`
+	Before   analysis.Equilibrium `json:"before"`
+	After    analysis.Equilibrium `json:"after"`
+	Warnings []string             `json:"warnings"`
+}
+
+// summarise also logs the warnings. Those of the run come first: a prediction is no better than its network.
+func (q question) summarise(p analysis.Prediction, warnings []string) predictionSummary {
+	all := []string{}
+	for _, warning := range q.run.Warnings {
+		all = append(all, "when the network was learned: "+warning)
+	}
+	all = append(all, warnings...)
+	for _, warning := range all {
+		q.ui.log.Warn(warning)
+	}
+	return predictionSummary{q.run.Network, q.run.ID, p.Before, p.After, all}
+}
+
+// sentences say how the totals change.
+func (s predictionSummary) sentences(more ...string) []string {
+	line := func(name string, before, after float64) string {
+		if before == after {
+			return fmt.Sprintf("%-16s %.6g (no change)", name, before)
+		}
+		return fmt.Sprintf("%-16s %.6g -> %.6g (%+.4g)", name, before, after, after-before)
+	}
+	return slices.Concat(more, []string{
+		line("Total action", s.Before.TotalAction, s.After.TotalAction),
+		line("Total payoff", s.Before.TotalPayoff, s.After.TotalPayoff),
+		line("Gini of payoffs", s.Before.Gini, s.After.Gini),
+		line("Spectral radius", s.Before.SpectralRadius, s.After.SpectralRadius),
+		predictionCaveat,
+	})
+}
+
+// largestFirst lists the positions of n things by falling size, equal ones in order.
+func largestFirst(n int, size func(i int) float64) []int {
+	order := make([]int, n)
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(size(b), size(a)), a-b) })
+	return order
+}

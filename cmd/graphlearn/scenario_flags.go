@@ -1,0 +1,90 @@
+package main
+
+import (
+	"encoding/csv"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/graphlearn/graphlearn/analysis"
+	"github.com/graphlearn/graphlearn/internal/fault"
+)
+
+func scenarioFlags() flagGroup {
+	return flagGroup{"Changes (each may be repeated)", []cli.Flag{
+		newVerbatimFlag("set-benefit", "`PLAYER=VALUE` replaces a player's marginal benefit in every game"),
+		newVerbatimFlag("add-benefit", "`PLAYER=AMOUNT` adds to a player's marginal benefit in every game; the amount may be negative"),
+		newVerbatimFlag("remove-player", "take this `PLAYER` out of the game"),
+		newVerbatimFlag("add-tie", "`A,B[,WEIGHT]` ties two players, or adds to their tie; the weight is by default the network's mean. Put an id that has a comma in double quotes"),
+		newVerbatimFlag("remove-tie", "`A,B` cuts the tie of two players"),
+	}}
+}
+
+func scenarioFrom(c *cli.Context) (analysis.Scenario, error) {
+	scenario := analysis.Scenario{RemovePlayers: verbatimValues(c, "remove-player")}
+	for _, flag := range []string{"set-benefit", "add-benefit"} {
+		for _, text := range verbatimValues(c, flag) {
+			// An id may hold an equals sign, and a number cannot.
+			at := strings.LastIndexByte(text, '=')
+			amount, err := strconv.ParseFloat(strings.TrimSpace(text[at+1:]), 64)
+			if at < 0 || err != nil {
+				return scenario, fault.Invalid("--%s is %q, but must be a player, = and a number, such as Iowa=1.5", flag, text)
+			}
+			scenario.Benefits = append(scenario.Benefits, analysis.BenefitChange{Player: text[:at], Amount: amount, Set: flag == "set-benefit"})
+		}
+	}
+	for _, text := range verbatimValues(c, "add-tie") {
+		tie, ok := parseTie(text)
+		if !ok {
+			return scenario, fault.Invalid(`--add-tie is %q, but must be two players and perhaps a weight above 0, such as Iowa,Ohio,0.1 or '"Smith, J",Jones'`, text)
+		}
+		scenario.AddTies = append(scenario.AddTies, tie)
+	}
+	for _, text := range verbatimValues(c, "remove-tie") {
+		tie, ok := parseTie(text)
+		if !ok || tie.Weight != 0 {
+			return scenario, fault.Invalid(`--remove-tie is %q, but must be two players, such as Iowa,Ohio or '"Smith, J",Jones'`, text)
+		}
+		scenario.RemoveTies = append(scenario.RemoveTies, tie)
+	}
+	return scenario, nil
+}
+
+// parseTie reads one CSV record of two ids and an optional weight.
+func parseTie(text string) (tie analysis.Tie, ok bool) {
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.TrimLeadingSpace, reader.LazyQuotes = true, true
+	records, err := reader.ReadAll()
+	if err != nil || len(records) != 1 || len(records[0]) < 2 || len(records[0]) > 3 {
+		return tie, false
+	}
+	fields := records[0]
+	tie.Source, tie.Target = fields[0], fields[1]
+	if len(fields) == 2 {
+		return tie, true
+	}
+	tie.Weight, err = strconv.ParseFloat(fields[2], 64)
+	return tie, err == nil && tie.Weight > 0
+}
+
+// verbatimFlag may be repeated. The parser's own list flag would split an id at its commas and trim it.
+type verbatimFlag struct{ *cli.GenericFlag }
+
+func newVerbatimFlag(name, usage string) verbatimFlag {
+	return verbatimFlag{&cli.GenericFlag{Name: name, Usage: usage, Value: new(verbatimList)}}
+}
+
+// IsSliceFlag lets a --config file give a list.
+func (verbatimFlag) IsSliceFlag() bool { return true }
+
+type verbatimList []string
+
+func (l *verbatimList) String() string { return strings.Join(*l, " ") }
+
+func (l *verbatimList) Set(value string) error {
+	*l = append(*l, value)
+	return nil
+}
+
+func verbatimValues(c *cli.Context, name string) []string { return *c.Generic(name).(*verbatimList) }
