@@ -16,7 +16,7 @@ const (
 	Failed    Status = "failed"    // Run.Error says why
 	// Superseded is a run that wrote nothing, because a later reading of the source got there first.
 	Superseded Status = "superseded"
-	// Running is seen only in the history, for a run that has not ended.
+	// Running is a run in the history, or an enqueued batch, that has not ended.
 	Running Status = "running"
 )
 
@@ -35,8 +35,8 @@ type Run struct {
 	Partition string `json:"partition,omitempty"`
 	// Window places the run among rolling windows.
 	Window *Window `json:"window,omitempty"`
-	// Republished is the id of the stored run that this one published again.
-	Republished string `json:"republishedRunId,omitempty"`
+	// Reused is the id of the stored run whose network this one took instead of solving.
+	Reused string `json:"reusedRunId,omitempty"`
 	// WarmStart is the id of the run whose network the solve started from.
 	WarmStart string `json:"warmStartRunId,omitempty"`
 
