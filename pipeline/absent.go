@@ -1,0 +1,130 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/connectors/neo4j"
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// presence is what a reading of the source accounts for.
+type presence struct {
+	networks map[string]bool
+	// unreadable has the partitions whose rows made no table. They have not left.
+	unreadable map[string]bool
+}
+
+func (b *batch) presence(partitions []schema.Partition) presence {
+	present := presence{map[string]bool{}, map[string]bool{}}
+	for _, partition := range partitions {
+		present.unreadable[partition.Value] = partition.Err != nil
+		for _, name := range b.networksOf(partition) {
+			present.networks[name] = true
+		}
+	}
+	return present
+}
+
+// settleAbsent reports the networks of earlier batches that this reading lacks, and drops them on request.
+func (b *batch) settleAbsent(ctx context.Context, present presence) error {
+	if b.split.PartitionBy == "" && b.split.Window == 0 {
+		return nil
+	}
+	earlier, err := b.earlierNetworks(ctx)
+	if err != nil {
+		return err
+	}
+	s, log := b.summary, b.pipeline.config.Logger
+	for _, name := range slices.Sorted(maps.Keys(earlier)) {
+		if !present.networks[name] && !present.unreadable[earlier[name]] {
+			s.Absent = append(s.Absent, name)
+		}
+	}
+	switch {
+	case len(s.Absent) == 0:
+		return nil
+	case !b.split.DropAbsent:
+		log.Warn("some networks have left the source; --drop-absent removes them", "absent", len(s.Absent), "networks", sample(s.Absent))
+		return nil
+	case 2*len(s.Absent) > len(earlier) && len(present.networks) < len(s.Absent) && !b.job.Force:
+		return fault.Invalid("%d of %d networks have left the source (%s), which is more than half, so none is dropped; "+
+			"check that the source is fully loaded, or pass --force", len(s.Absent), len(earlier), sample(s.Absent))
+	case b.job.DryRun:
+		s.Dropped = s.Absent
+		log.Info("dry run: would drop the networks that have left the source", "networks", sample(s.Absent))
+		return nil
+	}
+	for _, name := range s.Absent {
+		if err := b.pipeline.drop(ctx, name); err != nil {
+			return err
+		}
+		s.Dropped = append(s.Dropped, name)
+		log.Info("dropped: it has left the source", "network", name)
+	}
+	return nil
+}
+
+// earlierNetworks maps each network that a batch like this one made, in the graph or the store, to its partition.
+func (b *batch) earlierNetworks(ctx context.Context) (map[string]string, error) {
+	earlier := map[string]string{}
+	note := func(run *schema.Run) {
+		if b.made(run) {
+			earlier[run.Network] = run.Partition
+		}
+	}
+	graph, history, err := b.pipeline.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if graph != nil {
+		published, err := graph.List(ctx, b.job.Target.Network)
+		if err != nil {
+			return nil, err
+		}
+		for _, network := range published {
+			note(&network.Run)
+		}
+	}
+	if history != nil {
+		stored, err := history.LatestWithPrefix(ctx, b.job.Target.Network)
+		if err != nil {
+			return nil, err
+		}
+		for _, entry := range stored {
+			note(&entry.Run)
+		}
+	}
+	return earlier, nil
+}
+
+// made goes by what a run recorded, so that a network whose name only looks like ours is never touched.
+func (b *batch) made(run *schema.Run) bool {
+	if (run.Partition != "") != (b.split.PartitionBy != "") || (run.Window != nil) != (b.split.Window > 0) {
+		return false
+	}
+	job := b.split.jobFor(b.job, run.Partition)
+	if run.Window != nil {
+		job = job.child("@", run.Window.LastGame)
+	}
+	return run.Network == job.Target.Network
+}
+
+func (p *Pipeline) drop(ctx context.Context, network string) error {
+	p.config.Progress("dropping " + network)
+	graph, history, err := p.open(ctx)
+	if err == nil && graph != nil {
+		_, err = graph.Drop(ctx, network)
+		// The store alone may have known it.
+		if errors.Is(err, neo4j.ErrNotFound) {
+			err = nil
+		}
+	}
+	if err == nil && history != nil {
+		err = history.MarkDropped(ctx, network)
+	}
+	return err
+}

@@ -1,0 +1,152 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// Split divides a source into many networks. Partitions are named NAME/value,
+// windows NAME@lastGame, and the windows of a partition NAME/value@lastGame.
+type Split struct {
+	// PartitionBy is the column that has a network for each of its values. It needs a [PartitionedSource].
+	PartitionBy string `json:"partitionBy,omitempty"`
+	// Window is the number of games in a rolling window, and Step the number by
+	// which it moves. A Step of 0 moves it by its own length.
+	Window int `json:"window,omitempty"`
+	Step   int `json:"step,omitempty"`
+	// DropAbsent removes the networks whose partition or window has left the source.
+	DropAbsent bool `json:"-"`
+}
+
+func (s Split) validate(job Job) error {
+	_, partitioned := job.Source.(PartitionedSource)
+	switch {
+	case s.Window < 0 || s.Step < 0:
+		return fault.Invalid("--window and --step count games, so they must be positive")
+	case s.Step > 0 && s.Window == 0:
+		return fault.Invalid("--step moves a window, so it needs --window")
+	case s.DropAbsent && s.PartitionBy == "" && s.Window == 0:
+		return fault.Invalid("--drop-absent needs --partition-by or --window; graphlearn drop removes a single network")
+	case s.PartitionBy != "" && !partitioned:
+		return fault.Invalid("a source of type %T cannot be partitioned", job.Source)
+	case s.Window > 0 && job.Target.NodeLabel != "":
+		return fault.Invalid("--window cannot be used with --node-label: the windows would overwrite each other's properties on those nodes")
+	}
+	return nil
+}
+
+// read makes the one pass over the source. Without PartitionBy there is one partition, the whole.
+func (s Split) read(ctx context.Context, source Source) (partitions []schema.Partition, err error) {
+	began := time.Now()
+	if s.PartitionBy != "" {
+		partitions, err = source.(PartitionedSource).ReadPartitions(ctx, s.PartitionBy)
+	} else {
+		partitions = make([]schema.Partition, 1)
+		partitions[0].Table, err = source.Read(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	partitions = slices.Clone(partitions)
+	for i := range partitions {
+		p := &partitions[i]
+		if p.Err != nil {
+			continue
+		}
+		p.Table = dated(p.Table, began)
+		if games := p.Table.Games.Len(); games < s.Window {
+			p.Table, p.Err = nil, fault.Invalid("--window is %d, but the table has only %d games", s.Window, games)
+		}
+	}
+	if s.PartitionBy == "" {
+		return partitions, partitions[0].Err
+	}
+	return partitions, nil
+}
+
+// jobFor narrows a batch's job to one partition.
+func (s Split) jobFor(job Job, value string) Job {
+	if s.PartitionBy == "" {
+		return job
+	}
+	return job.child("/", value)
+}
+
+// child is the job of a partition or window, with a name and a folder of its own.
+func (job Job) child(separator, name string) Job {
+	if job.Target.Network == "" {
+		separator = ""
+	}
+	job.Target.Network += separator + name
+	if job.Out.Path != "" {
+		job.Out.Path = filepath.Join(job.Out.Path, folderName(name))
+	}
+	return job
+}
+
+// folderName escapes, as a URL does, all that could lead out of a folder or trouble a file system.
+func folderName(name string) string {
+	if name == "" {
+		return "%"
+	}
+	var escaped strings.Builder
+	for i, r := range name {
+		inner := i > 0 && i < len(name)-1
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' || r == '_' || inner && (r == '.' || r == ' ') {
+			escaped.WriteRune(r)
+			continue
+		}
+		for _, b := range []byte(string(r)) {
+			fmt.Fprintf(&escaped, "%%%02X", b)
+		}
+	}
+	return escaped.String()
+}
+
+// windowStarts gives the position of each window's first game. Windows are laid
+// from the table's first game, so those already learned stay as games are added.
+func (s Split) windowStarts(games int) []int {
+	var starts []int
+	for start := 0; start <= games-s.Window; start += min(games, cmp.Or(s.Step, s.Window)) {
+		starts = append(starts, start)
+	}
+	return starts
+}
+
+// windowOf cuts games [from, to) out of a table. It leaves out players who have only gaps there.
+func windowOf(table *schema.Table, from, to int) *schema.Table {
+	window := &schema.Table{
+		Players:  schema.IDs{Integer: table.Players.Integer},
+		Games:    schema.IDs{Text: table.Games.Text[from:to], Integer: table.Games.Integer},
+		Warnings: slices.Clone(table.Warnings),
+		ReadAt:   table.ReadAt,
+	}
+	for _, property := range table.Properties {
+		window.Properties = append(window.Properties, schema.Property{Name: property.Name})
+	}
+	for i, player := range table.Players.Text {
+		row := table.Row(i)[from:to]
+		if !slices.ContainsFunc(row, func(x float64) bool { return !math.IsNaN(x) }) {
+			continue
+		}
+		window.Players.Text = append(window.Players.Text, player)
+		window.Actions = append(window.Actions, row...)
+		for p, property := range table.Properties {
+			window.Properties[p].Values = append(window.Properties[p].Values, property.Values[i])
+		}
+	}
+	if idle := table.Players.Len() - window.Players.Len(); idle > 0 {
+		window.Warnings = append(window.Warnings, fmt.Sprintf("players with no action in this window are left out of it: %d", idle))
+	}
+	return window
+}

@@ -1,0 +1,292 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/graphlearn/graphlearn/analysis"
+	"github.com/graphlearn/graphlearn/connectors/file"
+	"github.com/graphlearn/graphlearn/connectors/neo4j"
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/learner"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// Result is the outcome of one run.
+type Result struct {
+	// Run is always there, also after a failure.
+	Run *schema.Run
+	// Network is nil if the run had nothing to do, or failed before it had learned.
+	Network *schema.Network
+}
+
+// Sync reads the job's source, learns its network, and writes that to the store,
+// the graph and the folder, where there are such. If the graph and the store
+// already have the result of this table and these settings, it neither solves
+// nor publishes. The Result is never nil.
+func (p *Pipeline) Sync(ctx context.Context, job Job) (*Result, error) {
+	r := p.newRun(job)
+	err := p.validate(job)
+	if err == nil {
+		err = r.sync(ctx)
+	}
+	return r.end(ctx, err)
+}
+
+// sync is a run from its first connection to its last write. It connects before
+// it reads, so that a wrong password costs no solve.
+func (r *run) sync(ctx context.Context) error {
+	if err := r.begin(ctx); err != nil {
+		return err
+	}
+	table, err := r.read(ctx)
+	if err != nil {
+		return err
+	}
+	published, stored, err := r.lookUp(ctx)
+	if err != nil {
+		return err
+	}
+	inGraph := published != nil && published.Ready && r.equals(&published.Run)
+	inStore := stored != nil && r.equals(&stored.Run)
+	switch {
+	case r.job.Out.Path != "" || r.graph != nil && !inGraph || r.store != nil && !inStore:
+	case inGraph:
+		return r.unchanged(&published.Run)
+	case inStore:
+		return r.unchanged(&stored.Run)
+	}
+
+	if err := r.refuseEarly(published); err != nil {
+		return err
+	}
+	// Scores are not stored, so only a solve can give them.
+	if inStore && !r.job.Out.Scores {
+		err = r.reuse(ctx, stored)
+	} else {
+		err = r.learn(ctx, table, stored)
+	}
+	if err != nil {
+		return err
+	}
+	if err := r.requireConvergence(); err != nil {
+		return err
+	}
+	if inGraph {
+		r.summary.Changes = &schema.Changes{}
+	} else if err := r.publish(ctx, r.summary); err != nil {
+		return err
+	}
+	return r.writeFolder()
+}
+
+func (r *run) read(ctx context.Context) (*schema.Table, error) {
+	defer r.stage("read", "reading "+r.source)()
+	began := time.Now()
+	table, err := r.job.Source.Read(ctx)
+	if err != nil {
+		return nil, err
+	}
+	table = dated(table, began)
+	s := r.summary
+	s.Players, s.Games, s.ReadAt = table.Players.Len(), table.Games.Len(), table.ReadAt
+	r.logStage("read", "players", s.Players, "games", s.Games)
+	r.warn(table.Warnings...)
+	s.Fingerprint, err = fingerprint(table, r.job.recipe(), s.Window)
+	return table, err
+}
+
+// lookUp returns what the graph and the store have under the network's name; either may be nil.
+func (r *run) lookUp(ctx context.Context) (published *neo4j.Stored, stored *store.Entry, err error) {
+	defer r.stage("compare", "comparing with the last run")()
+	if r.graph != nil {
+		if published, err = r.graph.Current(ctx, r.job.Target); err != nil {
+			return nil, nil, err
+		}
+	}
+	if r.store != nil {
+		stored, err = r.store.Latest(ctx, r.summary.Network)
+	}
+	return published, stored, err
+}
+
+func (r *run) equals(earlier *schema.Run) bool {
+	return !r.job.Force && earlier.Fingerprint == r.summary.Fingerprint
+}
+
+func (r *run) unchanged(earlier *schema.Run) error {
+	r.adopt(earlier)
+	r.summary.Status = schema.Unchanged
+	if r.graph != nil {
+		r.summary.Changes = &schema.Changes{}
+	}
+	return nil
+}
+
+// adopt takes over what an earlier run says of the same network.
+func (r *run) adopt(earlier *schema.Run) {
+	s := r.summary
+	s.Players, s.Games, s.Edges = earlier.Players, earlier.Games, earlier.Edges
+	s.Fit, s.Fingerprint, s.LearnedAt = earlier.Fit, earlier.Fingerprint, earlier.LearnedAt
+	r.warn(earlier.Warnings...)
+}
+
+// refuseEarly spares a solve whose result could not be written.
+func (r *run) refuseEarly(published *neo4j.Stored) error {
+	if published != nil && !r.job.Force && !r.job.DryRun {
+		if err := refuseLoss(published, r.summary.Players); err != nil {
+			return err
+		}
+	}
+	if r.job.Out.Scores {
+		return file.CheckScores(r.summary.Players)
+	}
+	return nil
+}
+
+// refuseLoss goes by counts. Publishing has the last word, as it knows the players by name.
+func refuseLoss(published *neo4j.Stored, players int) error {
+	if !published.Ready || 2*players >= published.Run.Players {
+		return nil
+	}
+	return fault.Invalid("the source has %d players and the published network %q has %d, so more than half would be removed; "+
+		"check that the source is fully loaded, or pass --force", players, published.Target.Network, published.Run.Players)
+}
+
+func (r *run) reuse(ctx context.Context, stored *store.Entry) (err error) {
+	defer r.stage("load", "loading run "+stored.ID)()
+	if r.network, err = r.store.Network(ctx, stored); err != nil {
+		return err
+	}
+	r.adopt(&stored.Run)
+	r.summary.Reused = stored.ID
+	r.logStage("loaded from the store", "run", stored.ID, "edges", r.summary.Edges)
+	return nil
+}
+
+func (r *run) learn(ctx context.Context, table *schema.Table, stored *store.Entry) error {
+	settings := r.job.Settings
+	if settings.Start == nil && !r.job.Force {
+		settings.Start = r.warmStart(ctx, stored)
+	}
+	settings.Progress = func(state learner.Progress) {
+		r.progress(describeProgress(state))
+		if r.job.Settings.Progress != nil {
+			r.job.Settings.Progress(state)
+		}
+	}
+	done := r.stage("learn", "learning")
+	learned, err := learner.Learn(ctx, table, settings)
+	done()
+	if err != nil {
+		return err
+	}
+	s := r.summary
+	r.network, r.score = learned.Network, learned.Score
+	s.Fit, s.Edges, s.LearnedAt = learned.Fit, len(learned.Network.Edges), time.Now().UTC()
+	r.logStage("learned", "learner", s.Learner, "edges", s.Edges, "beta", s.Beta, "spectralRadius", s.SpectralRadius, "gap", s.Gap)
+	r.warn(learned.Warnings...)
+
+	if err := r.measure(ctx, learned.Actions); err != nil {
+		return err
+	}
+	if !r.recorded {
+		return nil
+	}
+	defer r.stage("store", "storing the network")()
+	return r.store.SaveResult(ctx, s, r.network)
+}
+
+// warmStart finds a network to start from: the window before, or else the last
+// run. One that cannot be loaded costs only time, so that is no error.
+func (r *run) warmStart(ctx context.Context, stored *store.Entry) *schema.Network {
+	if r.before != nil && r.before.Network != nil {
+		r.summary.WarmStart = r.before.Run.ID
+		return r.before.Network
+	}
+	if stored == nil && r.before == nil {
+		return nil
+	}
+	defer r.stage("load", "loading the last network")()
+	if stored == nil && r.store != nil {
+		stored, _ = r.store.Latest(ctx, r.before.Run.Network)
+	}
+	if stored != nil {
+		if network, err := r.store.Network(ctx, stored); err == nil {
+			r.summary.WarmStart = stored.ID
+			return network
+		}
+	} else if r.graph != nil {
+		if network, earlier, err := r.graph.Read(ctx, r.before.Run.Network); err == nil {
+			r.summary.WarmStart = earlier.ID
+			return network
+		}
+	}
+	return nil
+}
+
+func describeProgress(state learner.Progress) string {
+	status := "learning: " + state.Stage
+	if state.Iterations > 0 {
+		status += fmt.Sprintf(", iteration %d, %d edges", state.Iterations, state.Edges)
+	}
+	if state.Gap > 0 {
+		status += fmt.Sprintf(", gap %.1e", state.Gap)
+	}
+	return status
+}
+
+func (r *run) measure(ctx context.Context, actions []float64) error {
+	defer r.stage("analyze", "finding communities and key players")()
+	measures, warnings, err := analysis.Measures(ctx, r.network, actions, analysis.Options{Clusters: r.job.Clusters, Threads: r.job.Settings.Threads})
+	r.network.PlayerMeasures = slices.Concat(r.network.PlayerMeasures, measures)
+	r.warn(warnings...)
+	return err
+}
+
+func (r *run) requireConvergence() error {
+	if r.summary.Converged || r.job.AllowUnconverged {
+		return nil
+	}
+	return fault.Invalid("the solve did not converge (gap %.2g after %d iterations), so its network is not published; "+
+		"raise --max-iterations or --tolerance, or pass --allow-unconverged", r.summary.Gap, r.summary.Iterations)
+}
+
+// publish puts the network in the graph, as the result of the run credited.
+func (r *run) publish(ctx context.Context, credited *schema.Run) error {
+	if r.graph == nil {
+		return nil
+	}
+	defer r.stage("publish", "publishing to Neo4j")()
+	write := r.graph.Publish
+	if r.job.DryRun {
+		write = r.graph.Diff
+	}
+	outcome, err := write(ctx, r.job.Target, r.network, credited, neo4j.PublishOptions{
+		Force:    r.job.Force,
+		Progress: func(done, total int) { r.progress(fmt.Sprintf("publishing to Neo4j: %d of %d changes", done, total)) },
+	})
+	if err != nil {
+		return err
+	}
+	r.summary.Changes = &outcome.Changes
+	r.warn(outcome.Warnings...)
+	return nil
+}
+
+func (r *run) writeFolder() error {
+	out := r.job.Out
+	if out.Path == "" || r.job.DryRun {
+		return nil
+	}
+	options := file.ResultOptions{GraphML: out.GraphML}
+	if out.Scores {
+		options.Score = r.score
+	}
+	r.summary.Seconds["total"] = time.Since(r.began).Seconds()
+	defer r.stage("write", "writing "+out.Path)()
+	return file.WriteResult(out.Path, r.network, r.summary, options)
+}
