@@ -17,6 +17,9 @@ import (
 func commands() []command {
 	return []command{
 		// Learning and publishing.
+		syncCommand(),
+		learnCommand(),
+		checkCommand(),
 		dropCommand(),
 
 		// Asking a learned game.
@@ -27,6 +30,11 @@ func commands() []command {
 		// Testing the learners.
 
 		// History and workers.
+		migrateCommand(),
+		runsCommand(),
+		publishCommand(),
+		enqueueCommand(),
+		workerCommand(),
 	}
 }
 
