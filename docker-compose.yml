@@ -30,3 +30,27 @@ services:
       interval: 3s
       timeout: 30s
       retries: 100
+
+  # Workers start only on request:
+  #   docker compose --profile workers up --detach --scale worker=3
+  migrate: &graphlearn
+    profiles: [workers]
+    build: .
+    command: [migrate]
+    environment:
+      GRAPHLEARN_STORE: postgres://graphlearn:${DEV_PASSWORD:-graphlearn}@postgres/graphlearn
+      NEO4J_URI: bolt://neo4j:7687
+      NEO4J_USERNAME: neo4j
+      NEO4J_PASSWORD: ${DEV_PASSWORD:-graphlearn}
+    depends_on:
+      postgres: {condition: service_healthy}
+
+  worker:
+    <<: *graphlearn
+    command: [worker, --threads, "1"]
+    restart: unless-stopped
+    # A worker gives the job in hand 15 s, and then returns it to the queue.
+    stop_grace_period: 30s
+    depends_on:
+      migrate: {condition: service_completed_successfully}
+      neo4j: {condition: service_healthy}
