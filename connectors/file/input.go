@@ -162,9 +162,17 @@ type interruptible struct {
 	source io.Reader
 	blocks bool
 	buf    []byte // an abandoned read may still write here, so it is not the caller's
+	err    error  // repeated, so that a look ahead cannot lose it
 }
 
-func (r *interruptible) Read(p []byte) (int, error) {
+func (r *interruptible) Read(p []byte) (n int, _ error) {
+	if r.err == nil {
+		n, r.err = r.read(p)
+	}
+	return n, r.err
+}
+
+func (r *interruptible) read(p []byte) (int, error) {
 	if err := r.ctx.Err(); err != nil {
 		return 0, err
 	}

@@ -3,7 +3,6 @@ package file
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"io"
 	"regexp"
 	"strings"
@@ -35,19 +34,17 @@ func openText(in *input, encodingName, delimiterName string, keys []string) (*gr
 	if err != nil {
 		return nil, err
 	}
-	sample := make([]byte, sampleBytes)
-	n, err := io.ReadFull(decoded, sample)
-	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+	sample, err := io.ReadAll(io.LimitReader(decoded, sampleBytes))
+	if err != nil {
 		return nil, err
 	}
-	sample = sample[:n]
 	if hint := excelHint.FindSubmatch(sample); hint != nil {
 		if delimiterName == "" {
 			delimiters = string(hint[1])
 		}
 		sample = sample[len(hint[0])-1:] // keeps the line end, and so the line numbers
 	}
-	if bytes.IndexByte(sample[:min(n, 4)], 0) >= 0 || bytes.Count(sample, []byte{0}) > max(8, n/8) {
+	if n := len(sample); bytes.IndexByte(sample[:min(n, 4)], 0) >= 0 || bytes.Count(sample, []byte{0}) > max(8, n/8) {
 		return nil, fault.Invalid("it is not CSV, TSV, Parquet or xlsx; if it is text, name its encoding with --encoding")
 	}
 

@@ -61,7 +61,7 @@ func (c *Cell) appendText(dst []byte, t Type) []byte {
 	case Int:
 		return appendInt(dst, c.Int, t)
 	case Float:
-		return strconv.AppendFloat(dst, c.Float+0, 'f', -1, 64)
+		return strconv.AppendFloat(dst, c.Float, 'f', -1, 64)
 	case Bool:
 		return strconv.AppendBool(dst, c.Int != 0)
 	case Null:

@@ -37,7 +37,7 @@ func byKey[T cmp.Ordered](keys []T) func(a, b int) int {
 	return func(a, b int) int { return cmp.Compare(keys[a], keys[b]) }
 }
 
-// playerOrder sorts integers by value and all else by its bytes, as Cypher's < nearly does.
+// playerOrder sorts integers by value and all else by its bytes.
 func (d *dictionary) playerOrder() axis {
 	if values, ok := parseAll(d.text, plainInteger); ok && d.column.Type != String {
 		return d.sorted(byKey(values), true)
@@ -47,7 +47,9 @@ func (d *dictionary) playerOrder() axis {
 
 // gameOrder sorts by time where the ids are times, and else as a person would: g2 before g10.
 func (d *dictionary) gameOrder(dates schema.DateOrder) (axis, error) {
-	if d.column.Type.temporal() {
+	if d.column.Type.temporal() && d.times == nil { // from sortAgain, and so in order already
+		return d.sorted(cmp.Compare[int], false), nil
+	} else if d.column.Type.temporal() {
 		return d.sorted(byKey(d.times), false), nil
 	}
 	if labels := (schema.IDs{Text: d.column.Labels}).Index(); len(labels) > 0 {
@@ -63,6 +65,29 @@ func (d *dictionary) gameOrder(dates schema.DateOrder) (axis, error) {
 		return x, err
 	}
 	return d.sorted(func(a, b int) int { return compareNaturally(d.text[a], d.text[b]) }, false), nil
+}
+
+// sortAgain makes a table that has lost ids equal to one that never had them:
+// without "Total", the rest may all be integers, or dates.
+func (p *part) sortAgain(t *schema.Table) error {
+	players := (&dictionary{column: p.players.column, text: t.Players.Text}).playerOrder()
+	games, err := (&dictionary{column: p.games.column, text: t.Games.Text}).gameOrder(p.plan.shape.DateOrder)
+	if err != nil {
+		return err
+	}
+	if !slices.IsSorted(players.place) || !slices.IsSorted(games.place) {
+		k := t.Games.Len()
+		for cell, action := range slices.Clone(t.Actions) {
+			t.Actions[int(players.place[cell/k])*k+int(games.place[cell%k])] = action
+		}
+		for _, property := range t.Properties {
+			for i, value := range slices.Clone(property.Values) {
+				property.Values[players.place[i]] = value
+			}
+		}
+	}
+	t.Players, t.Games = players.ids, games.ids
+	return nil
 }
 
 func parseAll[T any](texts []string, parse func(string) (T, bool)) ([]T, bool) {
@@ -84,7 +109,7 @@ func plainInteger(text string) (int64, bool) {
 }
 
 func plainFloat(text string) (float64, bool) {
-	if strings.Trim(text, "0123456789.eE+-") != "" || strings.ContainsAny(text, "xX_") {
+	if strings.Trim(text, "0123456789.eE+-") != "" {
 		return 0, false
 	}
 	f, err := strconv.ParseFloat(text, 64)

@@ -94,8 +94,8 @@ func (p *part) addAcross(e entry, cells []Cell) error {
 	}
 	for _, at := range plan.unnamed {
 		if c := &cells[at]; c.Kind != Null {
-			return fault.Invalid(`%s: column %d holds %s but has no heading: give it one, or leave it out with --ignore-columns ""`,
-				p.place(int(e.row)), at+1, Quote(string(c.appendText(nil, Untyped))))
+			return fault.Invalid(`%s: column %d holds %s but has no heading of its own: give it one, or leave it out with --ignore-columns %q`,
+				p.place(int(e.row)), at+1, Quote(string(c.appendText(nil, Untyped))), plan.columns[at].Name)
 		}
 	}
 	return nil
@@ -194,12 +194,25 @@ func (p *part) finish() (*schema.Table, error) {
 		t.Properties = append(t.Properties, p.properties[i].finish(p.plan.columns[at], players))
 	}
 	t.Warnings = p.warnings
+	cells := len(t.Actions)
 	dropTotals(t)
-	warnOfLookalikes(t)
+	p.warnOfOddHeadings(t)
+	warnOfRoundedIDs(t)
+	twins := findLookalikes(t)
+	if twins != "" {
+		warn(t, "%s", twins)
+	}
 
 	// Zeros take part in the transform; a mean is that of the transformed actions.
-	if err := treatGaps(t, shape.Missing); err != nil {
+	if err := treatGaps(t, shape.Missing); err != nil && twins != "" {
+		return nil, fmt.Errorf("%w. Note that %s", err, twins)
+	} else if err != nil {
 		return nil, err
+	}
+	if len(t.Actions) < cells {
+		if err := p.sortAgain(t); err != nil {
+			return nil, err
+		}
 	}
 	if err := transform(t, shape.Transform); err != nil {
 		return nil, err

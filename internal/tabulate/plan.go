@@ -2,11 +2,9 @@ package tabulate
 
 import (
 	"cmp"
+	"maps"
+	"regexp"
 	"slices"
-	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/schema"
@@ -48,12 +46,12 @@ func NewPlan(shape schema.Shape, columns []Column, partition string) (*Plan, err
 	if partition != "" {
 		p.partition = m.claim("--partition-by", partition)
 	}
-	for _, name := range shape.PlayerProperties {
+	for _, name := range m.rejoin(shape.PlayerProperties) {
 		if at := m.share("--player-properties", name); !slices.Contains(p.properties, at) {
 			p.properties = append(p.properties, at)
 		}
 	}
-	for _, name := range shape.IgnoreColumns {
+	for _, name := range m.rejoin(shape.IgnoreColumns) {
 		m.ignore(name)
 	}
 	if m.err != nil {
@@ -70,6 +68,9 @@ func NewPlan(shape schema.Shape, columns []Column, partition string) (*Plan, err
 	return p, nil
 }
 
+// pandasIndex is how pandas names its row numbers, once they have been through a file.
+var pandasIndex = regexp.MustCompile(`^(Unnamed: \d+|__index_level_\d+__)$`)
+
 // takeActions makes a game, or a player, of each column that has no other role.
 func (p *Plan) takeActions(roles []string) error {
 	seen := map[string]int{}
@@ -77,7 +78,7 @@ func (p *Plan) takeActions(roles []string) error {
 		name := Trim(column.Name)
 		switch {
 		case roles[at] != "":
-		case name == "":
+		case name == "" || pandasIndex.MatchString(name):
 			p.unnamed = append(p.unnamed, at)
 		default:
 			if first, ok := seen[name]; ok && p.shape.Aggregate == "" {
@@ -90,10 +91,7 @@ func (p *Plan) takeActions(roles []string) error {
 	if len(p.actions) == 0 {
 		return fault.Invalid("no column is left to hold actions under --layout %s; the columns are %s", p.shape.Layout, listColumns(p.columns))
 	}
-	if slices.ContainsFunc(p.actions, func(at int) bool { return SameName(p.columns[at].Name, "action") }) && len(p.actions) == 2 &&
-		slices.ContainsFunc(p.actions, func(at int) bool {
-			return SameName(p.columns[at].Name, "game") || SameName(p.columns[at].Name, "player")
-		}) {
+	if len(seen) == 2 && CountNames([]string{"player", "game", "action"}, slices.Collect(maps.Keys(seen))) == 2 {
 		return fault.Invalid("the columns %s make a long table: leave out --layout %s", listColumns(p.columns), p.shape.Layout)
 	}
 	return nil
@@ -127,106 +125,3 @@ func (p *Plan) Keys() []int {
 	return slices.DeleteFunc([]int{p.player, p.game, p.partition}, func(at int) bool { return at < 0 })
 }
 
-// matcher finds columns by name. It keeps the first error.
-type matcher struct {
-	columns []Column
-	roles   []string // the flag that took each column
-	hint    string
-	err     error
-}
-
-func (m *matcher) find(flag, name string) []int {
-	if m.err != nil {
-		return nil
-	}
-	var exact, loose []int
-	folded := fold(name)
-	for at, column := range m.columns {
-		if column.Name == name {
-			exact = append(exact, at)
-		} else if fold(column.Name) == folded {
-			loose = append(loose, at)
-		}
-	}
-	if len(exact) > 0 {
-		return exact
-	}
-	if len(loose) == 0 {
-		m.err = fault.Invalid("there is no column %s; the columns are %s. Name one of them with %s%s", Quote(name), listColumns(m.columns), flag, m.hint)
-	}
-	return loose
-}
-
-func (m *matcher) one(flag, name string) int {
-	found := m.find(flag, name)
-	if len(found) > 1 {
-		m.err = fault.Invalid("%s %s fits both column %d (%s) and column %d (%s): rename one, or spell it exactly if they differ", flag, Quote(name),
-			found[0]+1, Quote(m.columns[found[0]].Name), found[1]+1, Quote(m.columns[found[1]].Name))
-	}
-	if m.err != nil {
-		return -1
-	}
-	return found[0]
-}
-
-// claim takes a column that may have no other role.
-func (m *matcher) claim(flag, name string) int {
-	at := m.one(flag, name)
-	if at < 0 {
-		return at
-	}
-	if m.roles[at] != "" {
-		m.err = fault.Invalid("%s and %s both name the column %s: give each its own", m.roles[at], flag, Quote(name))
-	}
-	m.roles[at] = flag
-	return at
-}
-
-// claimKey also accepts a first column without a heading, which is how pandas, R and pivot tables write row names.
-func (m *matcher) claimKey(flag, name, usual string) int {
-	named := slices.ContainsFunc(m.columns, func(c Column) bool { return SameName(c.Name, usual) })
-	if name == "" && !named && len(m.columns) > 1 && Trim(m.columns[0].Name) == "" && Trim(m.columns[1].Name) != "" {
-		m.roles[0] = flag
-		return 0
-	}
-	return m.claim(flag, cmp.Or(name, usual))
-}
-
-func (m *matcher) share(flag, name string) int {
-	at := m.one(flag, name)
-	if at >= 0 {
-		m.roles[at] = cmp.Or(m.roles[at], flag)
-	}
-	return at
-}
-
-func (m *matcher) ignore(name string) {
-	const flag = "--ignore-columns"
-	for _, at := range m.find(flag, name) {
-		if role := m.roles[at]; strings.HasSuffix(role, "-column") {
-			m.err = fault.Invalid("%s and %s both name the column %s: take it out of one", role, flag, Quote(name))
-		}
-		m.roles[at] = flag
-	}
-}
-
-func listColumns(columns []Column) string {
-	names := make([]string, len(columns))
-	for i, column := range columns {
-		names[i] = column.Name
-	}
-	return List(names, 30)
-}
-
-// SameName compares column names whatever their case or padding.
-func SameName(a, b string) bool { return fold(a) == fold(b) }
-
-func fold(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.FieldsFunc(name, IsPadding), " ")))
-}
-
-// Trim removes the padding around a name.
-func Trim(name string) string { return strings.TrimFunc(name, IsPadding) }
-
-// IsPadding reports whether r is white space, a zero-width space or a stray byte-order mark.
-func IsPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }

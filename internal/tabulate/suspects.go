@@ -1,7 +1,9 @@
 package tabulate
 
 import (
+	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,38 +27,6 @@ func dropTotals(t *schema.Table) {
 		return
 	}
 	keep(t, func(i int) bool { return i != player }, func(j int) bool { return j != game })
-	if player >= 0 {
-		players := (&dictionary{text: t.Players.Text}).playerOrder()
-		reorder(t, players, identity(t.Games))
-	}
-	if game >= 0 {
-		if games, err := (&dictionary{text: t.Games.Text}).gameOrder(""); err == nil {
-			reorder(t, identity(t.Players), games)
-		}
-	}
-}
-
-func identity(ids schema.IDs) axis {
-	x := axis{ids, make([]uint32, ids.Len())}
-	for i := range x.place {
-		x.place[i] = uint32(i)
-	}
-	return x
-}
-
-// reorder is for ids that turn out to be integers or dates once "Total" is gone.
-func reorder(t *schema.Table, players, games axis) {
-	k := t.Games.Len()
-	actions := make([]float64, len(t.Actions))
-	for cell, action := range t.Actions {
-		actions[int(players.place[cell/k])*k+int(games.place[cell%k])] = action
-	}
-	for _, property := range t.Properties {
-		for i, value := range slices.Clone(property.Values) {
-			property.Values[players.place[i]] = value
-		}
-	}
-	t.Players, t.Games, t.Actions = players.ids, games.ids, actions
 }
 
 func findTotal(t *schema.Table, role string, ids schema.IDs, length int, action func(id, along int) float64) int {
@@ -90,11 +60,11 @@ func findTotal(t *schema.Table, role string, ids schema.IDs, length int, action 
 	return total
 }
 
-// warnOfLookalikes points out ids that differ only in case, padding or the
+// findLookalikes points out two ids that differ only in case, padding or the
 // encoding of accents. They stay apart, which --missing would otherwise hide.
-func warnOfLookalikes(t *schema.Table) {
+func findLookalikes(t *schema.Table) string {
 	if !slices.ContainsFunc(t.Actions, math.IsNaN) {
-		return // each has a full set of actions, so none is a misspelling of another
+		return "" // each has a full set of actions, so none is a misspelling of another
 	}
 	for _, ids := range []schema.IDs{t.Players, t.Games} {
 		if ids.Integer {
@@ -104,10 +74,30 @@ func warnOfLookalikes(t *schema.Table) {
 		for _, id := range ids.Text {
 			folded := fold(id)
 			if other, ok := seen[folded]; ok {
-				warn(t, "the ids %+q and %+q look alike but count as two", other, id)
-				break
+				return fmt.Sprintf("the ids %+.60q and %+.60q look alike but count as two", other, id)
 			}
 			seen[folded] = id
 		}
+	}
+	return ""
+}
+
+var roundedID = regexp.MustCompile(`^\d[.,]\d+[eE]\+\d\d$`)
+
+func warnOfRoundedIDs(t *schema.Table) {
+	if at := slices.IndexFunc(t.Players.Text, roundedID.MatchString); at >= 0 {
+		warn(t, "the player %s looks like a long id that a spreadsheet has rounded: if so, export the ids as text", Quote(t.Players.Text[at]))
+	}
+}
+
+// warnOfOddHeadings finds the likes of a column of area codes among columns of years.
+func (p *part) warnOfOddHeadings(t *schema.Table) {
+	ids, role := t.Games, "game"
+	if p.plan.player < 0 {
+		ids, role = t.Players, "player"
+	}
+	odd := slices.DeleteFunc(slices.Clone(ids.Text), func(id string) bool { return strings.ContainsAny(id, "0123456789") })
+	if len(p.headings) > 0 && len(odd) > 0 && 4*len(odd) <= ids.Len() {
+		warn(t, "took %s as a %s, though the other headings are numbered: if it is none, add it to --ignore-columns", List(odd, 5), role)
 	}
 }
