@@ -12,6 +12,8 @@ import (
 func learnedFlags() []flagGroup {
 	return []flagGroup{{"Learned network (a result folder, else a stored run, else Neo4j)", []cli.Flag{
 		&cli.StringFlag{Name: "result", Usage: "read the `DIR` that --out wrote"},
+		storeFlag(),
+		runFlag(),
 		networkFlag(),
 	}}, neo4jFlags()}
 }
@@ -20,9 +22,14 @@ func loadLearned(c *cli.Context, ui *console) (network *schema.Network, run *sch
 	ui.progress("reading the network")
 	var from string
 	switch {
+	case c.String("result") != "" && c.String("run") != "":
+		err = fault.Invalid("--result and --run each name a network; give one")
 	case c.String("result") != "":
 		from = c.String("result")
 		network, run, err = file.ReadResult(from)
+	case c.String("store") != "" || c.String("run") != "":
+		from = "the store"
+		network, run, err = loadStoredRun(c)
 	case c.String("network") == "":
 		err = fault.Invalid("name a learned network: --result DIR, --store URL with --run ID or --network NAME, or --network NAME in Neo4j")
 	default:
