@@ -7,14 +7,16 @@ import (
 	"strings"
 )
 
-// What a transaction costs the server until it commits, in bytes of heap.
+// What a transaction costs the server at its peak, in bytes of heap. The commit takes two thirds of it.
 // A wrong estimate costs one failed transaction, not the publication.
 const (
-	entityBytes       = 1000
-	relationshipBytes = 700
+	entityBytes       = 1500
+	relationshipBytes = 2200
 	propertyBytes     = 150
 	benefitBytes      = 48
 
+	// serverBytes is what an idle server holds.
+	serverBytes = 80 << 20
 	// assumedLimit stands in where the user may not see the server's settings.
 	assumedLimit = 1 << 30
 	// batchBytes is past the size at which larger batches stop being faster.
@@ -56,7 +58,7 @@ func (g *Graph) transactionBudget(ctx context.Context) (int, error) {
 			limit = assumedLimit
 		}
 		// The rest is for other people's queries, and for the server itself on a small heap.
-		return limit / 3 * 2, nil
+		return max(limit/4, (limit-serverBytes)/4*3), nil
 	})
 }
 

@@ -18,7 +18,7 @@ func (p *plan) steps() []step {
 		{len(p.changedPlayers), node, p.updatePlayers},
 		{len(p.doubles), edge, func(tx *transaction, from, to int) error { return p.deleteEdges(tx, p.doubles[from:to]) }},
 		{len(p.newEdges), edge, p.createEdges},
-		{len(p.changedEdges), edge, p.updateEdges},
+		{len(p.changedEdges), edge - relationshipBytes + entityBytes, p.updateEdges},
 		{len(p.removedEdges), edge, func(tx *transaction, from, to int) error { return p.deleteEdges(tx, p.removedEdges[from:to]) }},
 		{len(p.departed), node, func(tx *transaction, from, to int) error { return p.release(tx, p.departed[from:to], p.keys.node) }},
 		{len(p.lingering), entityBytes, func(tx *transaction, from, to int) error { return p.release(tx, p.lingering[from:to], nil) }},
@@ -162,7 +162,7 @@ func (p *plan) writeAll(tx *transaction, items int, statement string, more param
 type cursor struct{ step, item int }
 
 // statementBytes bounds one statement, whose parameters the server holds outside its accounts.
-const statementBytes = 16 << 20
+const statementBytes = 32 << 20
 
 // advance writes from at on, until the steps or the budget of bytes end. It
 // writes at least one item, and reports each statement's items to wrote.

@@ -14,6 +14,8 @@ import (
 type Neo4j struct {
 	URI, Username, Password, Database string
 	Driver                            neo4j.DriverWithContext
+	// private says that the whole server goes with the test, so nothing needs deleting.
+	private bool
 }
 
 // NewNeo4j connects to the server that `make up` started.
@@ -96,7 +98,7 @@ func (n *Neo4j) Label(t testing.TB) string {
 // deleteNodes goes in batches, so that a large network fits a small heap.
 func (n *Neo4j) deleteNodes(t testing.TB, match string, params map[string]any) {
 	t.Helper()
-	for {
+	for !n.private {
 		if n.Value(t, match+" WITH n LIMIT 500 DETACH DELETE n RETURN count(*)", params).(int64) < 500 {
 			return
 		}

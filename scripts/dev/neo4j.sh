@@ -81,7 +81,8 @@ neo4j_wait() {
 
 neo4j_up() {
   local home=$state/neo4j-home jars=${XDG_CACHE_HOME:-$HOME/.cache}/graphlearn/neo4j-$NEO4J_VERSION
-  local settings="$NEO4J_VERSION, $NEO4J_HEAP of heap" need=17 java port
+  local settings="$NEO4J_VERSION, $NEO4J_HEAP of heap" need=17 java port options
+  read -ra options <<<"${NEO4J_JAVA_OPTIONS:--XX:+UseG1GC -XX:+UnlockExperimentalVMOptions -XX:+TrustFinalNonStaticFields}"
   if [[ -s $state/neo4j.settings && $(<"$state/neo4j.settings") != "$NEO4J_VERSION,"* ]]; then
     die "$state holds Neo4j $(<"$state/neo4j.settings"); run make down first, or set another DEV_DIR"
   fi
@@ -103,7 +104,7 @@ neo4j_up() {
     rm -f "$home/ready"
     # Job control gives the server its own process group, out of reach of a Ctrl-C meant for make.
     set -m
-    DEV_PASSWORD=$password nohup "$java" "-Xmx$NEO4J_HEAP" -XX:+ExitOnOutOfMemoryError \
+    DEV_PASSWORD=$password nohup "$java" "-Xms$NEO4J_HEAP" "-Xmx$NEO4J_HEAP" "${options[@]}" -XX:+ExitOnOutOfMemoryError \
       --add-opens=java.base/{java.nio,java.io,sun.nio.ch}=ALL-UNNAMED \
       -cp "$jars/lib/*" "$root/scripts/dev/Server.java" "$home" </dev/null >"$state/neo4j.log" 2>&1 &
     set +m
