@@ -32,21 +32,22 @@ const (
 
 // typeFacts is what a result's description leaves out.
 type typeFacts struct {
-	labels     map[uint32][]string // of each enum
+	custom     map[uint32]tabulate.Column // an enum's labels, and whether the type is citext
 	moneyScale int
 }
 
+const customTypeSQL = `
+	SELECT typname = 'citext', ARRAY(SELECT enumlabel::text FROM pg_catalog.pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder)
+	FROM pg_catalog.pg_type t WHERE oid = $1`
+
 func loadTypes(ctx context.Context, conn *pgx.Conn, fields []pgconn.FieldDescription) (*typeFacts, error) {
-	facts := &typeFacts{labels: map[uint32][]string{}}
+	facts := &typeFacts{custom: map[uint32]tabulate.Column{}}
 	for _, f := range fields {
-		var err error
-		if _, known := facts.labels[f.DataTypeOID]; f.DataTypeOID >= firstUserOID && !known {
-			var labels []string
-			err = conn.QueryRow(ctx, "SELECT array_agg(enumlabel::text ORDER BY enumsortorder) FROM pg_catalog.pg_enum WHERE enumtypid = $1", f.DataTypeOID).Scan(&labels)
-			facts.labels[f.DataTypeOID] = labels
-		}
-		if err != nil {
-			return nil, err
+		if column, known := facts.custom[f.DataTypeOID]; f.DataTypeOID >= firstUserOID && !known {
+			if err := conn.QueryRow(ctx, customTypeSQL, f.DataTypeOID).Scan(&column.CaseBlind, &column.Labels); err != nil {
+				return nil, err
+			}
+			facts.custom[f.DataTypeOID] = column
 		}
 	}
 	if slices.ContainsFunc(fields, func(f pgconn.FieldDescription) bool { return f.DataTypeOID == moneyOID }) {
@@ -95,7 +96,9 @@ func (facts *typeFacts) describe(f pgconn.FieldDescription) (tabulate.Column, fi
 	default:
 		t, format, decode = tabulate.String, pgtype.TextFormatCode, decodeText
 	}
-	return tabulate.Column{Name: f.Name, Type: t, Labels: facts.labels[f.DataTypeOID]}, field{format: format, decode: decode}
+	column := facts.custom[f.DataTypeOID]
+	column.Name, column.Type = f.Name, t
+	return column, field{format: format, decode: decode}
 }
 
 func decodeText(v []byte, c *tabulate.Cell) { c.Kind, c.Text = tabulate.Text, v }

@@ -32,6 +32,8 @@ type Column struct {
 	Type Type
 	// Labels are the values of an enumeration, in its order.
 	Labels []string
+	// CaseBlind says that values which differ only in case are equal, as in citext.
+	CaseBlind bool
 }
 
 // Kind says which field of a [Cell] holds its value.

@@ -14,6 +14,7 @@ type dictionary struct {
 	text    []string
 	times   []int64 // beside text, in a column of dates or timestamps
 	byText  map[string]uint32
+	byLower map[string]uint32
 	byInt   map[int64]uint32
 	scratch []byte
 
@@ -70,6 +71,7 @@ func (d *dictionary) textPosition(text []byte) (uint32, error) {
 	}
 	at, ok := d.byText[string(text)]
 	if !ok {
+		at = uint32(len(d.text))
 		id := string(text)
 		switch problem := TextProblem(id); {
 		case problem != "":
@@ -77,12 +79,32 @@ func (d *dictionary) textPosition(text []byte) (uint32, error) {
 		case len(id) > MaxIDBytes:
 			return 0, fmt.Errorf("%s is %d bytes long, and an id must fit in an index key of %d", Quote(id), len(id), MaxIDBytes)
 		}
-		at = uint32(len(d.text))
-		d.byText[id] = at
-		d.text = append(d.text, id)
+		if d.column.CaseBlind {
+			at = d.mergeCases(id)
+		}
+		if d.byText[id] = at; int(at) == len(d.text) {
+			d.text = append(d.text, id)
+		}
 	}
 	d.last = at
 	return at, nil
+}
+
+// mergeCases gives all spellings of an id one position. The one that sorts first
+// names it, so the name does not depend on the order of the rows.
+func (d *dictionary) mergeCases(id string) uint32 {
+	if d.byLower == nil {
+		d.byLower = map[string]uint32{}
+	}
+	lower := strings.ToLower(id)
+	at, ok := d.byLower[lower]
+	if ok {
+		d.text[at] = min(d.text[at], id)
+	} else {
+		at = uint32(len(d.text))
+		d.byLower[lower] = at
+	}
+	return at
 }
 
 // TextProblem says why text could not pass unchanged to every store, or is empty.

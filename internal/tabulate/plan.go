@@ -124,4 +124,3 @@ func (p *Plan) Actions() []int { return p.actions }
 func (p *Plan) Keys() []int {
 	return slices.DeleteFunc([]int{p.player, p.game, p.partition}, func(at int) bool { return at < 0 })
 }
-
