@@ -134,8 +134,8 @@ func (c *checker) checkTable(ctx context.Context) {
 	if c.job.Out.Scores {
 		err = file.CheckScores(c.largest)
 	}
-	c.note("size", fmt.Sprintf("networks: %d; nodes: %d; edges: roughly %d to %d on default settings; actions in memory: %.1f MB",
-		networks, nodes, fewEdges, manyEdges, 8*float64(cells)/1e6), nil, err)
+	c.note("size", fmt.Sprintf("networks: %d; nodes: %d; edges: roughly %d to %d on default settings; actions in memory: %d MB",
+		networks, nodes, fewEdges, manyEdges, 1+8*cells/1_000_000), nil, err)
 }
 
 func (c *checker) checkGraph(ctx context.Context) (detail string, warnings []string, err error) {

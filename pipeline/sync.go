@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -38,7 +39,13 @@ func (p *Pipeline) Sync(ctx context.Context, job Job) (*Result, error) {
 
 // sync is a run from its first connection to its last write. It connects before
 // it reads, so that a wrong password costs no solve.
-func (r *run) sync(ctx context.Context) error {
+func (r *run) sync(ctx context.Context) (err error) {
+	// One table that meets a bug must not take a whole batch with it, or go unrecorded.
+	defer func() {
+		if bug := recover(); bug != nil {
+			err = fmt.Errorf("a bug in graphlearn: %v\n%s", bug, debug.Stack())
+		}
+	}()
 	if err := r.begin(ctx); err != nil {
 		return err
 	}

@@ -68,7 +68,13 @@ func currentVersion() string {
 }
 
 // execute parses the command line and runs the command that it names.
-func execute(ctx context.Context, all []command, args []string, ui *console) error {
+func execute(ctx context.Context, all []command, args []string, ui *console) (err error) {
+	// Go would exit with status 2, which tells a scheduler that the data is at fault.
+	defer func() {
+		if bug := recover(); bug != nil {
+			err = fmt.Errorf("a bug in graphlearn: %v\n%s", bug, debug.Stack())
+		}
+	}()
 	app := &cli.App{
 		Name:                 "graphlearn",
 		Version:              currentVersion(),

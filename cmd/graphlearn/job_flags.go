@@ -76,6 +76,8 @@ func jobFrom(c *cli.Context) (job pipeline.Job, split pipeline.Split, err error)
 	}
 	if c.Command.Name != "learn" {
 		job.Target, err = targetFrom(c)
+	} else if job.Target.Network == "" && c.String("store") != "" {
+		err = fault.Invalid("the history (--store or GRAPHLEARN_STORE) keeps runs by name: add --network NAME, or --store '' to record nothing")
 	}
 	return job, split, err
 }

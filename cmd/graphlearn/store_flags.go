@@ -9,19 +9,18 @@ import (
 )
 
 func storeFlag() cli.Flag {
-	return &cli.StringFlag{Name: "store", EnvVars: []string{"GRAPHLEARN_STORE"}, Usage: "the PostgreSQL database, by `URL`, that keeps the history of runs"}
+	return &cli.StringFlag{Name: "store", EnvVars: []string{"GRAPHLEARN_STORE"}, Usage: "`URL` of the PostgreSQL database that keeps the history of runs"}
 }
 
 func runFlag() cli.Flag {
 	return &cli.StringFlag{Name: "run", Usage: "a stored run's `ID`, or the beginning of it"}
 }
 
-func historyFlags() flagGroup {
-	return flagGroup{"History", []cli.Flag{
-		storeFlag(),
-		&cli.IntFlag{Name: "keep", Usage: "prune each network's history to its last `N` results", DefaultText: "all"},
-	}}
+func keepFlag() cli.Flag {
+	return &cli.IntFlag{Name: "keep", Usage: "prune each network's history to its last `N` results", DefaultText: "all"}
 }
+
+func historyFlags() flagGroup { return flagGroup{"History", []cli.Flag{storeFlag(), keepFlag()}} }
 
 func openStore(c *cli.Context) (*store.Store, error) {
 	return store.Open(c.Context, c.String("store"))

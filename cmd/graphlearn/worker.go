@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	_ "time/tzdata" // CRON_TZ must work in an image that has no zone files.
 
 	"github.com/urfave/cli/v2"
@@ -11,6 +12,7 @@ import (
 
 func workerCommand() command {
 	own := flagGroup{"Worker", []cli.Flag{
+		storeFlag(),
 		&cli.IntFlag{Name: "concurrency", Value: 1, Usage: "work on `N` jobs at once, each on --threads cores"},
 		&cli.DurationFlag{Name: "job-timeout", DefaultText: "30m", Usage: "end an attempt after this `TIME`; a dead worker's job is rescued soon after it"},
 		&cli.BoolFlag{Name: "until-empty", Usage: "stop once no job is waiting, running or due for a retry"},
@@ -25,7 +27,7 @@ func workerCommand() command {
 			"graphlearn worker --concurrency 4 --threads 1",
 			`graphlearn worker --schedule "0 3 * * *" --table sales --partition-by region --network shops`,
 		},
-		groups: append(append([]flagGroup{own, historyFlags(), neo4jFlags()}, jobFlags()...), targetFlags(), safetyFlags()),
+		groups: slices.Concat([]flagGroup{own, neo4jFlags()}, jobFlags(), []flagGroup{targetFlags(), {"History", []cli.Flag{keepFlag()}}, safetyFlags()}),
 		run:    runWorker,
 	}
 }
