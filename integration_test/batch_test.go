@@ -1,0 +1,85 @@
+//go:build integration
+
+package integration
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/graphlearn/graphlearn/internal/testenv"
+	"github.com/graphlearn/graphlearn/schema"
+	"github.com/graphlearn/graphlearn/simulate"
+)
+
+func TestVillagesByPartitionEqualSeparateSyncs(t *testing.T) {
+	paths, _ := filepath.Glob(filepath.Join(testenv.Data(t, "india-villages"), "*", "actions.csv"))
+	if len(paths) != 12 {
+		t.Fatalf("found %d villages, want 12", len(paths))
+	}
+	s := newScene(t)
+	s.pg.Exec(t, `ALTER TABLE actions ALTER game TYPE text`)
+	village := func(path string) string { return filepath.Base(filepath.Dir(path)) }
+	for _, path := range paths {
+		s.copyCSV("actions (player, game, action)", path)
+		s.pg.Exec(t, `UPDATE actions SET part = $1 WHERE part IS NULL`, village(path))
+	}
+	s.batch("sync", 0, "--partition-by", "part")
+	for _, path := range paths {
+		alone := s.network + "-" + village(path)
+		s.must("sync", "--network", alone, "--query", `SELECT * FROM actions WHERE part = '`+village(path)+`'`)
+		s.numbers(s.network+"/"+village(path)).mustEqual(t, s.numbers(alone))
+	}
+}
+
+func (s *scene) wantStatuses(batch schema.Batch, want string) {
+	s.t.Helper()
+	var got []string
+	for _, run := range batch.Runs {
+		got = append(got, strings.TrimPrefix(run.Network, s.network)+" "+string(run.Status))
+	}
+	if strings.Join(got, ", ") != want {
+		s.t.Errorf("the batch's runs are %q, want %s", got, want)
+	}
+}
+
+func (s *scene) wantNetworks(want ...string) {
+	s.t.Helper()
+	if got := s.networks(); !slices.Equal(got, want) {
+		s.t.Errorf("the graph has the networks %q, want %q", got, want)
+	}
+}
+
+func TestPartitionsFailAreSkippedAndLeaveOneByOne(t *testing.T) {
+	s := newSceneWithStore(t)
+	for seed, part := range []string{"a", "b", "c", "d"} {
+		s.play(part, 0, simulate.Settings{Players: 10 + seed, Games: 20, Seed: uint64(seed)})
+	}
+	by := []string{"--partition-by", "part"}
+	s.wantStatuses(s.batch("sync", 0, by...), "/a done, /b done, /c done, /d done")
+	s.with("GRAPHLEARN_STORE=").must("sync", "--network", s.network+"/lookalike", "--query", `SELECT * FROM actions WHERE part = 'b'`)
+	s.numbers(s.network+"/b").mustEqual(t, s.numbers(s.network+"/lookalike"))
+	if idle := s.batch("sync", 0, by...); idle.Status != schema.Unchanged {
+		t.Errorf("a second batch is %s", idle.Status)
+	}
+
+	s.pg.Exec(t, `DELETE FROM actions WHERE part = 'd' OR (part, player, game) = ('a', '1', 1);
+		UPDATE actions SET action = 0 WHERE (part, game) = ('b', 0)`)
+	mixed := s.batch("sync", 2, by...)
+	s.wantStatuses(mixed, "/a failed, /b done, /c unchanged")
+	if !strings.Contains(mixed.Runs[0].Error, "--missing") || !strings.Contains(mixed.Error, s.network+"/a") ||
+		!slices.Equal(mixed.Absent, []string{s.network + "/d"}) || len(mixed.Dropped) > 0 {
+		t.Errorf("the summary is %+v", mixed)
+	}
+	s.wantSQL("failed done unchanged", `SELECT string_agg(status, ' ' ORDER BY network) FROM graphlearn.runs WHERE batch_id = $1`, mixed.ID)
+
+	drop := append(by, "--drop-absent")
+	s.batch("sync", 2, append(drop, "--dry-run")...)
+	s.wantNetworks("/a", "/b", "/c", "/d", "/lookalike")
+	s.with("GRAPHLEARN_STORE=").expect(2, []string{"sync", "--network", s.network, "--partition-by", "part", "--drop-absent",
+		"--query", `SELECT * FROM actions WHERE part = 'c'`}, "more than half")
+	s.batch("sync", 2, drop...)
+	s.wantNetworks("/a", "/b", "/c", "/lookalike")
+	s.wantSQL(3, `SELECT count(*) FROM graphlearn.latest_runs`)
+}
