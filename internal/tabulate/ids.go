@@ -1,6 +1,7 @@
 package tabulate
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -19,8 +20,9 @@ type dictionary struct {
 	scratch []byte
 
 	// Rows tend to come grouped by player or by game, so the last id is the likeliest.
-	last    uint32
-	lastInt int64
+	last     uint32
+	lastInt  int64
+	lastText []byte // a copy, since a look at text would miss the cache when rows come shuffled
 }
 
 func newDictionary(column Column) *dictionary {
@@ -66,7 +68,7 @@ func (d *dictionary) position(c *Cell) (uint32, error) {
 }
 
 func (d *dictionary) textPosition(text []byte) (uint32, error) {
-	if len(d.byText) > 0 && d.text[d.last] == string(text) {
+	if len(text) > 0 && bytes.Equal(text, d.lastText) {
 		return d.last, nil
 	}
 	at, ok := d.byText[string(text)]
@@ -86,7 +88,7 @@ func (d *dictionary) textPosition(text []byte) (uint32, error) {
 			d.text = append(d.text, id)
 		}
 	}
-	d.last = at
+	d.last, d.lastText = at, append(d.lastText[:0], text...)
 	return at, nil
 }
 
