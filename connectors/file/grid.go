@@ -3,11 +3,7 @@ package file
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/internal/tabulate"
@@ -141,42 +137,4 @@ func (g *grid) checkWidth(row record, line, width int) error {
 			line, tabulate.Quote(string(bytes.Join(row, []byte{g.delimiter}))), tabulate.Count(len(row), "field"), width)
 	}
 	return nil
-}
-
-// noteStart is how footnotes and the closing lines of database clients begin.
-var noteStart = regexp.MustCompile(`(?i)^([*#†‡©¹²³]|--|//|\(\d+ rows?\b|\d+ rows?\b|[(\[]?\w[)\]] |(sources?|notes?|footnotes?|quellen?|fuentes?|fonte|copyright|generated|exported|downloaded|last updated|end of)\b|[^:]+: )`)
-
-// isNote reports whether a row could be a footnote. apart says that a blank row
-// or another note is above it. A row with its ids and an action never is one.
-func isNote(row record, width int, keys, actions []int, apart bool) bool {
-	keyed := len(row) >= width && !slices.ContainsFunc(keys, func(at int) bool { return at >= len(row) || len(row[at]) == 0 })
-	first := row.first()
-	for _, at := range actions {
-		if at < len(row) && tabulate.IsAction(row[at]) {
-			return !keyed && (tabulate.IsTotal(string(first)) || noteStart.Match(first))
-		}
-	}
-	prose := len(strings.Fields(string(first))) >= 4
-	if row.filled() == 1 {
-		return apart || prose || noteStart.Match(first)
-	}
-	return noteStart.Match(first) || apart && (prose || !keyed && len(row) < width && bytes.IndexByte(first, ' ') > 0)
-}
-
-// skipped sums up the rows around a table.
-type skipped struct {
-	count, line int
-	text        string
-}
-
-func (s *skipped) add(row record, line int) {
-	if s.count++; s.count == 1 {
-		s.line, s.text = line, string(row.first())
-	}
-}
-
-func (g *grid) warnOf(s skipped, where string) {
-	if s.count > 0 {
-		g.warnings = append(g.warnings, fmt.Sprintf("skipped %s %s, from %s %d: %s", tabulate.Count(s.count, g.noun), where, g.noun, s.line, tabulate.Quote(s.text)))
-	}
 }

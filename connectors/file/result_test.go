@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/graphlearn/graphlearn/internal/mutate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -248,7 +249,9 @@ func FuzzReadResult(f *testing.F) {
 	originals := make([]string, len(files))
 	for i, name := range files {
 		originals[i] = readFile(f, dir, name)
-		f.Add(uint8(i), originals[i])
+		for _, seed := range mutate.Seeds(100, originals[i]) {
+			f.Add(uint8(i), seed)
+		}
 	}
 	f.Fuzz(func(t *testing.T, which uint8, content string) {
 		at := int(which) % len(files)

@@ -91,7 +91,14 @@ func (r reading) run(ctx context.Context) ([]schema.Partition, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.readGrid(g, tabulate.Options{RowNoun: "line", CommaLikely: g.delimiter == ';', Guarded: true})
+	options := tabulate.Options{RowNoun: "line", Custom: tabulate.EitherLikely, Guarded: true}
+	switch g.delimiter {
+	case ',':
+		options.Custom = tabulate.PointLikely
+	case ';':
+		options.Custom = tabulate.CommaLikely
+	}
+	return r.readGrid(g, options)
 }
 
 // readGrid reads the rows below the header of a text file or a sheet.

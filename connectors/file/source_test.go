@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/graphlearn/graphlearn/internal/mutate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -86,6 +87,8 @@ func TestOrdinaryFilesGiveTheCleanTable(t *testing.T) {
 		"joined files":                        {text: replace("Bern,1", "\ufeffplayer,game,action\nBern,1")},
 		"a title":                             {text: "Actions, by player, 2024\nUnit:,francs,\n\n" + clean, warning: "2 lines above the header"},
 		"footnotes":                           {text: clean + "Source: a survey, 2024\n\n* provisional,,\nSee also the annex\n", warning: "3 lines below the data"},
+		"a citation that fits":                {text: clean + "Source: Census, table 4, 2020\n", warning: "line 6"},
+		"a code fence":                        {text: "```csv\n" + clean + "```\n", warning: "line 7"},
 		"a grand total":                       {text: clean + "Total,,1236.75\n", warning: "line 6"},
 		"psql's count":                        {text: replace(",", "|") + "(4 rows)\n", warning: "(4 rows)"},
 		"wide, with both":                     {source: wide, text: "Name;;\nName;1;2\nZürich;1234,5;-2\nBern;0,25;4\n;;\nProvisional;;\n", warning: "Provisional"},
@@ -104,8 +107,8 @@ func TestOrdinaryFilesGiveTheCleanTable(t *testing.T) {
 
 func TestDataThatLooksLikeANoteIsKept(t *testing.T) {
 	s := Source{Shape: schema.Shape{Layout: schema.LayoutWide, Missing: schema.MissingZero}}
-	table, err := readText(t, s, "player,x,y\n#1,,\nSource,1,2\n\nNote: b,3,4\nWyoming,,\n")
-	if want := `["#1" "Note: b" "Source" "Wyoming"] ["x" "y"] [0 0 3 4 1 2 0 0]`; err != nil || show(table) != want {
+	table, err := readText(t, s, "player,x,y\n#1,,\nSource,1,2\n\nNotes,3,4\nWyoming,,\n")
+	if want := `["#1" "Notes" "Source" "Wyoming"] ["x" "y"] [0 0 3 4 1 2 0 0]`; err != nil || show(table) != want {
 		t.Errorf("got %v, %v", table, err)
 	}
 }
@@ -116,21 +119,22 @@ func TestUnclearFilesAreRefused(t *testing.T) {
 		text   string
 		want   []string
 	}{
-		"empty":                {want: []string{"empty"}},
-		"only a header":        {text: "player,game,action\n", want: []string{"no rows"}},
-		"no header":            {text: "a,1,2\nb,1,3\n", want: []string{`no column "player"`, `"a", "1", "2"`}},
-		"other names":          {text: "Title\nwho;when;what\na;1;2,5\n", want: []string{`"who", "when", "what"`, "line 2"}},
-		"cut short":            {text: clean + "Genf,1", want: []string{"line 6", "2 fields", "cut short"}},
-		"cut in the id":        {text: clean + "New Yo", want: []string{"line 6"}},
-		"a note amid the data": {text: clean + "Source: x\nGenf,1,1\n", want: []string{"line 6"}},
-		"a bare decimal comma": {text: clean + "Genf,1,4,5\n", want: []string{"line 6", "4 fields", "quotes"}},
-		"an unknown code page": {text: encoded(charmap.Windows1252, clean), want: []string{"line 2", "--encoding"}},
-		"1.234 by semicolons":  {text: "player;game;action\na;1;1.234\n", want: []string{"line 2", "--decimal"}},
-		"gzip cut short":       {text: gzipped(clean)[:60], want: []string{"gzip", "cut short"}},
-		"xls":                  {text: "\xd0\xcf\x11\xe0\xa1\xb1", want: []string{".xlsx"}},
-		"binary":               {text: strings.Repeat("\x00\x00\x00\x07", 20), want: []string{"not CSV"}},
-		"a bad encoding":       {source: Source{Encoding: "klingon"}, text: clean, want: []string{"--encoding"}},
-		"a bad delimiter":      {source: Source{Delimiter: ";;"}, text: clean, want: []string{"--delimiter"}},
+		"empty":                 {want: []string{"empty"}},
+		"only a header":         {text: "player,game,action\n", want: []string{"no rows"}},
+		"no header":             {text: "a,1,2\nb,1,3\n", want: []string{`no column "player"`, `"a", "1", "2"`}},
+		"other names":           {text: "Title\nwho;when;what\na;1;2,5\n", want: []string{`"who", "when", "what"`, "line 2"}},
+		"cut short":             {text: clean + "Genf,1", want: []string{"line 6", "2 fields", "cut short"}},
+		"cut in the id":         {text: clean + "New Yo", want: []string{"line 6"}},
+		"a note amid the data":  {text: clean + "Source: x\nGenf,1,1\n", want: []string{"line 6"}},
+		"a bare decimal comma":  {text: clean + "Genf,1,4,5\n", want: []string{"line 6", "4 fields", "quotes"}},
+		"an unknown code page":  {text: encoded(charmap.Windows1252, clean), want: []string{"line 2", "--encoding"}},
+		"1.234 by semicolons":   {text: "player;game;action\na;1;1.234\n", want: []string{"line 2", "--decimal"}},
+		"1.234 and 987 by tabs": {text: "player\tgame\taction\na\t1\t987\nb\t1\t1.234\n", want: []string{"line 3", "--decimal"}},
+		"gzip cut short":        {text: gzipped(clean)[:60], want: []string{"gzip", "cut short"}},
+		"xls":                   {text: "\xd0\xcf\x11\xe0\xa1\xb1", want: []string{".xlsx"}},
+		"binary":                {text: strings.Repeat("\x00\x00\x00\x07", 20), want: []string{"not CSV"}},
+		"a bad encoding":        {source: Source{Encoding: "klingon"}, text: clean, want: []string{"--encoding"}},
+		"a bad delimiter":       {source: Source{Delimiter: ";;"}, text: clean, want: []string{"--delimiter"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := readText(t, c.source, c.text)
@@ -219,10 +223,10 @@ func TestFilesAsFound(t *testing.T) {
 
 // Any bytes give a whole table, or an error that blames the data.
 func FuzzSource(f *testing.F) {
-	for i, seed := range []string{
+	for i, seed := range mutate.Seeds(1000,
 		clean, "T\n\nplayer;1;2\na;1,5;NA\nb;2%;3\n\nNote: x", "game\ta\tb\n1/2/24\t1\t2\n", gzipped(clean),
 		",x,y\n\"a\"\"\",1,\nTotal,1,\n", "\xff\xfeg\x00a\x00m\x00e\x00,\x00a\x00\n\x001\x00,\x002\x00",
-	} {
+	) {
 		f.Add(seed, uint8(i))
 	}
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {

@@ -6,10 +6,12 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/graphlearn/graphlearn/internal/mutate"
 )
 
 func FuzzSplitName(f *testing.F) {
-	for _, seed := range []string{"public", "My Data", `a."b"`, `"`, `""`, " . "} {
+	for _, seed := range mutate.Seeds(1000, "public", "My Data", `a."b"`, `"`, `""`, " . ") {
 		f.Add(seed, "actions")
 	}
 	f.Fuzz(func(t *testing.T, schema, name string) {

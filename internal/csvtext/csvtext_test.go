@@ -10,6 +10,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/graphlearn/graphlearn/internal/mutate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -90,7 +91,7 @@ func TestUnguardAllLeavesAFileWithBareFormulas(t *testing.T) {
 }
 
 func FuzzFieldComesBack(f *testing.F) {
-	for _, seed := range []string{"=1+1", "''-x", "a\r\nb", " pad ", "\"", "😀;`\\u0060", "\u00a0", "＝1"} {
+	for _, seed := range mutate.Seeds(1000, "=1+1", "''-x", "a\r\nb", " pad ", "\"", "😀;`\\u0060", "\u00a0", "＝1") {
 		f.Add(seed, "b")
 	}
 	f.Fuzz(func(t *testing.T, a, b string) {
@@ -107,7 +108,7 @@ func FuzzFieldComesBack(f *testing.F) {
 
 // Whatever encoding/csv accepts must split the same way, padding and CR apart.
 func FuzzScannerAgreesWithEncodingCSV(f *testing.F) {
-	for _, seed := range []string{"a,b\n1,2\n", "\"a\"\"\",\"b\nc\"\n,\n", "\"", "a\"b\n\"x\" y"} {
+	for _, seed := range mutate.Seeds(1000, "a,b\n1,2\n", "\"a\"\"\",\"b\nc\"\n,\n", "\"", "a\"b\n\"x\" y") {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {

@@ -12,13 +12,23 @@ import (
 type Options struct {
 	// RowNoun is what messages call a row's number: "line" or "row".
 	RowNoun string
-	// CommaLikely says that the source may well use a decimal comma, so 1.234 needs evidence.
-	CommaLikely bool
+	// Custom says how far 1.234 can be trusted to be a fraction.
+	Custom Custom
 	// Guarded says that ids may carry the apostrophe that keeps a spreadsheet from running them.
 	Guarded bool
 	// ReadAt goes to each table.
 	ReadAt time.Time
 }
+
+// Custom is the decimal mark that a kind of source tends to have.
+type Custom uint8
+
+// The customs.
+const (
+	PointLikely  Custom = iota // a database, or a file with commas between its fields
+	EitherLikely               // tabs: 1.234 is in doubt beside the likes of 987
+	CommaLikely                // semicolons: 1.234 is always in doubt
+)
 
 // Builder takes the rows of a source, in any order, and makes its tables.
 type Builder struct {
@@ -89,6 +99,15 @@ func (b *Builder) Finish(warnings []string) ([]schema.Partition, error) {
 	if b.partitions == nil {
 		whole := finish("", b.parts[0])
 		return []schema.Partition{whole}, whole.Err
+	}
+	var cells int64
+	for _, p := range b.parts {
+		if p.err == nil {
+			cells += p.cells()
+		}
+	}
+	if cells > MaxValues {
+		return nil, fault.Invalid("the partitions have %d cells in all, gaps included, and the limit is %d: read some of them at a time, with --query", cells, MaxValues)
 	}
 	order := b.partitions.playerOrder()
 	partitions := make([]schema.Partition, len(b.parts))

@@ -89,7 +89,7 @@ func TestTables(t *testing.T) {
 		"the flag shows the point":      {shape: schema.Shape{Decimal: schema.DecimalPoint}, rows: []string{long, "a|g|1.234", "b|g|-1,001"}, want: "[a b] [g] [1.234 -1001]"},
 		"percent":                       {rows: []string{long, "a|g|7%", "b|g|0", "a|h|3", "b|h|4"}, want: "[a b] [g h] [0.07 3 0 4]", warning: "50% is 0.5"},
 		"totals": {
-			shape: wide(schema.Shape{}), rows: []string{"player|1|2|Total", "10|1|2|3", "9|3|4|7", "TOTAL|4|6|10"}, want: "[9 10] [1 2] [3 4 1 2]", warning: "sum of the others",
+			shape: wide(schema.Shape{}), rows: []string{"player|1|2|Total", "10|1|2|3", "9|3|4|7", "TOTAL|4|6|10", "Average|2|3|5"}, want: "[9 10] [1 2] [3 4 1 2]", warning: "sum of the others",
 		},
 		"a company named Total": {rows: []string{long, "BP|g|1", "Eni|g|2", "Total|g|5"}, want: "[BP Eni Total] [g] [1 2 5]", warning: "not the sum"},
 		"a code among years":    {shape: wide(schema.Shape{}), rows: []string{"player|FIPS|1|2|3", "a|9|1|2|3"}, want: "[a] [1 2 3 FIPS] [1 2 3 9]", warning: "--ignore-columns"},
@@ -234,6 +234,16 @@ func TestPartitionsEqualSeparateReads(t *testing.T) {
 		if failed := i < 2; got.Value != value || (got.Err != nil) != failed || (err != nil) != failed || !failed && !reflect.DeepEqual(got.Table, alone[0].Table) {
 			t.Errorf("%s: got %+v; alone %+v, %v", value, got, alone, err)
 		}
+	}
+}
+
+func TestAMostlyEmptyTableIsRefusedWithoutBeingLaidOut(t *testing.T) {
+	rows := []string{long}
+	for i := range 15_000 {
+		rows = append(rows, fmt.Sprintf("%d|%[1]d|1", i))
+	}
+	if _, err := build(schema.Shape{}, "", rows...); !errors.Is(err, schema.ErrInvalid) || !strings.Contains(err.Error(), "mostly gaps") {
+		t.Errorf("got %v", err)
 	}
 }
 

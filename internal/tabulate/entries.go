@@ -23,6 +23,14 @@ func (l *entries) add(e entry) {
 	l.current = append(l.current, e)
 }
 
+func (l *entries) count() int64 {
+	n := int64(len(l.current))
+	for _, chunk := range l.full {
+		n += int64(len(chunk))
+	}
+	return n
+}
+
 func (l *entries) all(yield func(*entry) bool) {
 	for _, chunk := range append(l.full, l.current) {
 		for i := range chunk {

@@ -88,6 +88,15 @@ func treatGaps(t *schema.Table, how schema.Missing) error {
 	return nil
 }
 
+// refuseSparse spares the laying out of gigabytes only to say that they are gaps.
+func (p *part) refuseSparse() error {
+	if cells, values := p.cells(), p.entries.count(); p.plan.shape.Missing == "" && cells > 10_000_000 && cells > 4*values {
+		return fault.Invalid("the table is mostly gaps: %d players and %d games make %d cells, and there are %d values. If an absent row means that the player did nothing, give --missing zero; otherwise check --player-column and --game-column, or choose --missing mean, drop-games, drop-players or model",
+			len(p.players.text), len(p.games.text), cells, values)
+	}
+	return nil
+}
+
 func (g gaps) describe(t *schema.Table) string {
 	k := t.Games.Len()
 	return fmt.Sprintf("the table has %s (missing actions) in %d cells, the first for player %s in game %s. By player: %s. By game: %s",

@@ -66,10 +66,19 @@ func (p *part) decimalMark() (schema.Decimal, error) {
 		return schema.DecimalComma, nil
 	case seen&unsureComma != 0:
 		return "", fault.Invalid("the comma in the action %s may mark decimals or thousands: %s", p.example(unsureComma), settle)
-	case seen&unsurePoint != 0 && p.options.CommaLikely:
+	case seen&unsurePoint != 0 && (p.options.Custom == CommaLikely || p.options.Custom == EitherLikely && p.hasWholeNumbers()):
 		return "", fault.Invalid("the point in the action %s may mark decimals or thousands: %s", p.example(unsurePoint), settle)
 	}
 	return schema.DecimalPoint, nil
+}
+
+func (p *part) hasWholeNumbers() bool {
+	for e := range p.entries.all {
+		if e.spelling&^percent == 0 && math.Abs(e.value) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // settleNotation gives each doubtful value its meaning.

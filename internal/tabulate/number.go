@@ -1,13 +1,14 @@
 package tabulate
 
 import (
-	"bytes"
 	"errors"
 	"math"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/width"
 
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -42,7 +43,7 @@ func parseNumber(text []byte) (number, error) {
 	if n, ok := parsePlain(text); ok {
 		return n, nil
 	}
-	s := Trim(string(text))
+	s := Trim(width.Fold.String(string(text)))
 	switch strings.ToLower(s) {
 	case "", ".", "..", "...", "…", "na", "n/a", "n.a.", "#n/a", "<na>", "null", `\n`, "none":
 		return number{value: math.NaN()}, nil
@@ -202,7 +203,7 @@ func regrouped(value float64, s spelling) float64 {
 // IsAction reports whether text would be read as a number, and not as a gap or an error.
 func IsAction(text []byte) bool {
 	n, err := parseNumber(text)
-	return err == nil && !math.IsNaN(n.value) && bytes.ContainsAny(text, "0123456789")
+	return err == nil && !math.IsNaN(n.value)
 }
 
 // ParseNumber reads one number outside a table. The decimal mark settles the likes of 1,234.

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/graphlearn/graphlearn/internal/mutate"
 )
 
 func TestParseNumber(t *testing.T) {
@@ -17,7 +19,7 @@ func TestParseNumber(t *testing.T) {
 		"12,34,567": {1234567, showsPoint, 0}, "1'234.5": {1234.5, showsPoint, 0}, "1\u202f234,5": {1234.5, showsComma, 0}, "1 234": {1234, 0, 0},
 		"1e-12": {1e-12, 0, 0}, "1.234E+3": {1234, showsPoint, 0}, "1,234e3": {1234, showsComma, 0},
 		"12.3%": {0.123, showsPoint | percent, 0}, "-7 %": {-0.07, percent, 0}, "(12)": {-12, 0, 0}, "−3": {-3, 0, 0}, "3-": {-3, 0, 0},
-		"-$1,200.50": {-1200.5, showsPoint, '$'}, "3,5 €": {3.5, showsComma, '€'}, " TRUE ": {1, 0, 0}, "f": {0, 0, 0},
+		"-$1,200.50": {-1200.5, showsPoint, '$'}, "3,5 €": {3.5, showsComma, '€'}, "－１２": {-12, 0, 0}, " TRUE ": {1, 0, 0}, "f": {0, 0, 0},
 	} {
 		if got, err := parseNumber([]byte(text)); err != nil || got != want {
 			t.Errorf("%q: got %v, %v; want %v", text, got, err, want)
@@ -63,7 +65,7 @@ func TestWidenGivesThePrintedNumber(t *testing.T) {
 }
 
 func FuzzParseNumber(f *testing.F) {
-	for _, seed := range []string{"1.5", "-1,234.5e3", "(12 %)", "€ 1.234", "NA", "0.1234567890123456789", "1'000"} {
+	for _, seed := range mutate.Seeds(5000, "1.5", "-1,234.5e3", "(12 %)", "€ 1.234", "NA", "0.1234567890123456789", "1'000") {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -1,6 +1,7 @@
 package tabulate
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -59,9 +60,9 @@ func (p *part) add(cells []Cell, row int) (err error) {
 	if err != nil {
 		return err
 	}
-	if n, k := len(p.players.text), len(p.games.text); int64(n)*int64(k) > MaxCells {
+	if p.cells() > MaxCells {
 		return fault.Invalid("the table is too large: by %s it has %d players and %d games, and the limit is %d cells. Check --player-column and --game-column, use coarser games, or split it with --partition-by",
-			p.place(row), n, k, MaxCells)
+			p.place(row), len(p.players.text), len(p.games.text), MaxCells)
 	}
 	for i, at := range plan.properties {
 		if err := p.properties[i].set(e.player, &cells[at], plan.columns[at].Type); err != nil {
@@ -71,6 +72,8 @@ func (p *part) add(cells []Cell, row int) (err error) {
 	}
 	return nil
 }
+
+func (p *part) cells() int64 { return int64(len(p.players.text)) * int64(len(p.games.text)) }
 
 // addAcross takes a row of a wide or transposed table.
 func (p *part) addAcross(e entry, cells []Cell) error {
@@ -171,7 +174,7 @@ func (p *part) finish() (*schema.Table, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	if err := p.settleNotation(); err != nil {
+	if err := cmp.Or(p.settleNotation(), p.refuseSparse()); err != nil {
 		return nil, err
 	}
 	for _, d := range []*dictionary{p.players, p.games} {
@@ -195,7 +198,7 @@ func (p *part) finish() (*schema.Table, error) {
 	}
 	t.Warnings = p.warnings
 	cells := len(t.Actions)
-	dropTotals(t)
+	dropSummaries(t)
 	p.warnOfOddHeadings(t)
 	warnOfRoundedIDs(t)
 	twins := findLookalikes(t)

@@ -1,0 +1,66 @@
+package file
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/internal/tabulate"
+)
+
+var (
+	// noteStart is how footnotes and the closing lines of database clients begin.
+	noteStart = regexp.MustCompile(`(?i)^([*#†‡©¹²³\x60\x1a]|--|//|\(?\d+ rows?\b|[(\[]?\w[)\]] |[^:]+: |` +
+		`(sources?|notes?|footnotes?|quellen?|fuentes?|fonte|copyright|generated|exported|downloaded|last updated|end of)\b)`)
+	// citation is a note even where its commas make it look like data: "Source: Census, table 4, 2020".
+	citation = regexp.MustCompile(`(?i)^(data )?(sources?|notes?|quellen?): `)
+)
+
+// isNote reports whether a row could be a footnote. apart says that a blank row
+// or another note is above it.
+func isNote(row record, width int, keys, actions []int, apart bool) bool {
+	first := row.first()
+	if bytes.IndexByte(first, ':') > 0 && citation.Match(first) {
+		return true
+	}
+	keyed := len(row) >= width && !slices.ContainsFunc(keys, func(at int) bool { return at >= len(row) || len(row[at]) == 0 })
+	if slices.ContainsFunc(actions, func(at int) bool { return at < len(row) && looksNumeric(row[at]) }) && keyed {
+		return false
+	}
+	if slices.ContainsFunc(actions, func(at int) bool { return at < len(row) && tabulate.IsAction(row[at]) }) {
+		return !keyed && (tabulate.IsSummary(string(first)) || noteStart.Match(first))
+	}
+	words := len(bytes.Fields(first))
+	if row.filled() == 1 {
+		return apart || words >= 4 || noteStart.Match(first)
+	}
+	// With its ids, only a row that is set apart is more likely a note than a row of gaps.
+	if keyed && len(row) == width {
+		return apart && len(actions) > 0 && (words >= 4 || noteStart.Match(first))
+	}
+	return noteStart.Match(first) || apart && words >= 2
+}
+
+// looksNumeric is much cheaper than parsing, and settles nearly every row.
+func looksNumeric(cell []byte) bool {
+	return len(cell) > 0 && len(cell) < 32 && cell[len(cell)-1]-'0' <= 9 && bytes.IndexByte(cell, ' ') < 0
+}
+
+// skipped sums up the rows around a table.
+type skipped struct {
+	count, line int
+	text        string
+}
+
+func (s *skipped) add(row record, line int) {
+	if s.count++; s.count == 1 {
+		s.line, s.text = line, string(row.first())
+	}
+}
+
+func (g *grid) warnOf(s skipped, where string) {
+	if s.count > 0 {
+		g.warnings = append(g.warnings, fmt.Sprintf("skipped %s %s, from %s %d: %s", tabulate.Count(s.count, g.noun), where, g.noun, s.line, tabulate.Quote(s.text)))
+	}
+}
