@@ -134,6 +134,11 @@ func TestPublishRetriesARunThatWasRefused(t *testing.T) {
 		t.Errorf("the sync of a lost network: %+v", run)
 	}
 	s.numbers(s.network).mustEqual(t, published)
+
+	s.must("drop", "--network", s.network)
+	s.wantSQL(0, `SELECT count(*) FROM graphlearn.latest_edges`)
+	s.must("publish", "--run", refused.ID)
+	s.wantViewsToEqualGraph()
 }
 
 func TestKeepPrunesButSparesResults(t *testing.T) {

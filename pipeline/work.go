@@ -41,7 +41,7 @@ type Schedule struct {
 
 // Work syncs what [Pipeline.Enqueue] has left in the store. A temporary failure
 // is retried, and bad data is not. When ctx ends, jobs in hand finish or go back
-// to the queue, and Work returns nil.
+// to the queue, and Work returns nil, unless it was to go on until the queue is empty.
 func (p *Pipeline) Work(ctx context.Context, options WorkOptions) error {
 	if err := p.validateWork(options); err != nil {
 		return err

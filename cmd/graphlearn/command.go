@@ -36,7 +36,7 @@ type flagGroup struct {
 func generalFlags() flagGroup {
 	return flagGroup{"General", []cli.Flag{
 		&cli.StringFlag{Name: "config", EnvVars: []string{"GRAPHLEARN_CONFIG"}, Usage: "take flags from this YAML `FILE`; the command line and the environment override it"},
-		&cli.DurationFlag{Name: "timeout", Usage: "stop after this `TIME`, such as 90s or 2h, with exit status 75"},
+		&cli.DurationFlag{Name: "timeout", Usage: "stop after this `TIME`, such as 90s or 2h, as on SIGTERM"},
 		&cli.BoolFlag{Name: "quiet", Usage: "log only warnings and errors"},
 		&cli.StringFlag{Name: "log-format", Value: "text", EnvVars: []string{"GRAPHLEARN_LOG_FORMAT"}, Usage: "`FORMAT` of the log on standard error: text or json"},
 	}}

@@ -14,7 +14,8 @@ func dropCommand() command {
 		name:    "drop",
 		summary: "remove a network from Neo4j",
 		description: "Removes what graphlearn wrote for the network, and nothing else. Existing nodes\n" +
-			"that it enriched stay. A network that is not there is no error.",
+			"that it enriched stay. A network that is not there is no error.\n" +
+			"With --store it also leaves the history's views; its runs stay.",
 		examples: []string{"graphlearn drop --network votes"},
 		groups: []flagGroup{
 			{"Network", []cli.Flag{
@@ -22,6 +23,7 @@ func dropCommand() command {
 				&cli.BoolFlag{Name: "json", Usage: "print what was removed on standard output, as JSON"},
 			}},
 			neo4jFlags(),
+			{"History", []cli.Flag{storeFlag()}},
 		},
 		run: runDrop,
 	}
@@ -57,6 +59,9 @@ func runDrop(c *cli.Context, ui *console) error {
 	default:
 		summary.Changes = outcome.Changes
 		ui.log.Info("dropped", "network", summary.Network, "players", outcome.Changes.Players.Removed, "edges", outcome.Changes.Edges.Removed)
+	}
+	if err := dropFromViews(c, summary.Network); err != nil {
+		return err
 	}
 	if c.Bool("json") {
 		return ui.printJSON(summary)

@@ -38,7 +38,7 @@ type Worker struct {
 }
 
 // Run works until ctx ends. Jobs in hand then get a short while to finish, and
-// those that do not go back to the queue.
+// those that do not go back to the queue. That is an error only with UntilEmpty.
 func (w *Worker) Run(ctx context.Context) error {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(func(jobCtx context.Context, job *river.Job[taskArgs]) error {
@@ -80,18 +80,18 @@ func (w *Worker) Run(ctx context.Context) error {
 	}
 	go schedules.follow(running)
 	if w.UntilEmpty {
-		w.waitUntilEmpty(running)
+		err = w.waitUntilEmpty(running)
 		stop()
 	}
 	<-client.Stopped()
-	return nil
+	return err
 }
 
-func (w *Worker) waitUntilEmpty(ctx context.Context) {
+func (w *Worker) waitUntilEmpty(ctx context.Context) error {
 	for busy := true; busy; {
 		select {
 		case <-ctx.Done():
-			return
+			return context.Cause(ctx)
 		case <-time.After(pollEvery / 2):
 		}
 		err := w.Store.Pool().QueryRow(ctx, `
@@ -100,6 +100,7 @@ func (w *Worker) waitUntilEmpty(ctx context.Context) {
 		// River logs a store that is down, and waits for it.
 		busy = busy || err != nil
 	}
+	return nil
 }
 
 // work makes one attempt at a task. stopping returns an error once the worker has been told to stop.
