@@ -1,0 +1,109 @@
+package evidence
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/dense"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// QValues gives each edge the lowest false-discovery rate that keeps it.
+//
+// An edge's strength is the lesser of its players' correlation, and their partial
+// correlation given the clear neighbours of both, which discounts indirect ties.
+// At each strength, the rate is the pairs that chance would make as strong, out
+// of all pairs, over the edges that are.
+func (t *Table) QValues(ctx context.Context, edges []schema.Edge, sign float64) ([]float64, error) {
+	q := slices.Repeat([]float64{1}, len(edges))
+	if !t.Testable() || len(edges) == 0 {
+		return q, nil
+	}
+	const operations = 1e9 // for repeated shuffles; one is always made in full
+	null := t.newTail(ctx, sign, max(t.pairs(), operations/float64(t.k)))
+	strengths := make([]float64, len(edges))
+	for e, edge := range edges {
+		strengths[e] = null.strength(edge.Source, edge.Target)
+	}
+	neighbours := t.clearNeighbours(edges, strengths)
+	narrow := *t
+	narrow.x = dense.Narrow(t.x, t.n, t.threads)
+	narrow.k = len(narrow.x) / t.n
+	t.threads.For(len(edges), 256, func(_, lo, hi int) {
+		var scratch []float64
+		for e := lo; e < hi && ctx.Err() == nil; e++ {
+			if null.expected(strengths[e]) < float64(len(edges)) {
+				i, j := edges[e].Source, edges[e].Target
+				strengths[e] = min(strengths[e], narrow.partialStrength(i, j, slices.Concat(neighbours[i], neighbours[j]), sign, &scratch))
+			}
+		}
+	})
+
+	order := make([]int, len(edges))
+	floats.ArgsortStable(strengths, order)
+	lowest := 1.0
+	for weaker, e := range order {
+		lowest = min(lowest, null.expected(strengths[weaker])/float64(len(edges)-weaker))
+		q[e] = lowest
+	}
+	return q, ctx.Err()
+}
+
+// clearNeighbours lists each player's strongest neighbours. It leaves out those
+// that chance could explain, since to condition on them would only cost power.
+func (t *Table) clearNeighbours(edges []schema.Edge, strengths []float64) [][]int {
+	least := correlationAt(math.Sqrt2*math.Erfcinv(2/float64(t.n)), t.dimensions)
+	most := min(12, t.dimensions/5)
+	var strong []int
+	for e, s := range strengths {
+		if s >= least {
+			strong = append(strong, e)
+		}
+	}
+	slices.SortStableFunc(strong, func(a, b int) int { return cmp.Compare(strengths[b], strengths[a]) })
+	neighbours := make([][]int, t.n)
+	add := func(i, j int) {
+		if len(neighbours[i]) < most {
+			neighbours[i] = append(neighbours[i], j)
+		}
+	}
+	for _, e := range strong {
+		add(edges[e].Source, edges[e].Target)
+		add(edges[e].Target, edges[e].Source)
+	}
+	return neighbours
+}
+
+// partialStrength is the plain strength that is as rare as the partial correlation of i and j given the others.
+func (t *Table) partialStrength(i, j int, others []int, sign float64, scratch *[]float64) float64 {
+	slices.Sort(others)
+	others = slices.DeleteFunc(slices.Compact(others), func(other int) bool { return other == i || other == j })
+	// The rows sum to about nothing, so given nearly all the others any two are opposites.
+	others = others[:min(len(others), t.n-LeastPlayers)]
+	*scratch = slices.Grow((*scratch)[:0], (len(others)+2)*t.k)
+	var basis [][]float64
+	residual := func(player int) ([]float64, bool) {
+		*scratch = append(*scratch, t.row(player)...)
+		row := (*scratch)[len(*scratch)-t.k:]
+		for _, direction := range basis {
+			floats.AddScaled(row, -floats.Dot(row, direction), direction)
+		}
+		return row, floats.Dot(row, row) > 1e-9 && project(row, nil)
+	}
+	for _, other := range others {
+		if direction, isNew := residual(other); isNew {
+			basis = append(basis, direction)
+		}
+	}
+	first, firstLeft := residual(i)
+	second, secondLeft := residual(j)
+	if !firstLeft || !secondLeft {
+		return 0 // the others explain one of the two entirely
+	}
+	partial := strength(floats.Dot(first, second), sign, t.n-len(basis))
+	return correlationAt(deviate(partial, t.dimensions-len(basis)), t.dimensions)
+}

@@ -1,0 +1,150 @@
+package precision
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/dense"
+	"github.com/graphlearn/graphlearn/internal/kernel"
+	"github.com/graphlearn/graphlearn/internal/parallel"
+)
+
+// Game describes the model that [Likelihood] fits.
+type Game struct {
+	// Sign is 1 for complements and -1 for substitutes.
+	Sign float64
+	// OneScale gives all players the same D.
+	OneScale bool
+}
+
+// Likelihood minimises ‖M A‖² / 2K - log det M + penalty ΣW with M = D - Sign W,
+// for the N x K matrix a. No row of a may be zero.
+func Likelihood(ctx context.Context, a []float64, n int, game Game, o Options) (*Solution, error) {
+	m := &likelihood{Game: game, n: n, threads: o.Threads, x: slices.Clone(dense.Narrow(a, n, o.Threads))}
+	m.k = len(m.x) / n
+	floats.Scale(math.Sqrt(float64(n)/float64(len(a))), m.x)
+	m.image, m.cross = make([]float64, len(m.x)), make([]float64, n*n)
+	for i := range n {
+		m.variances = append(m.variances, floats.Dot(m.row(m.x, i), m.row(m.x, i)))
+	}
+	cold := point{diagonal: make([]float64, n)}
+	mean := floats.Sum(m.variances) / float64(n)
+	for i, variance := range m.variances {
+		if game.OneScale {
+			variance = mean
+		}
+		cold.diagonal[i] = 1 / math.Sqrt(variance)
+	}
+	return minimise(ctx, m, cold, o)
+}
+
+type likelihood struct {
+	Game
+	n, k      int
+	threads   parallel.Threads
+	x         []float64 // N x k, with X Xᵀ = S = A Aᵀ / K
+	variances []float64
+	image     []float64 // M X
+	cross     []float64 // M S
+
+	inverse, inverseDiagonal []float64
+}
+
+func (m *likelihood) row(x []float64, i int) []float64 { return x[i*m.k : (i+1)*m.k] }
+
+func (m *likelihood) assemble(matrix []float64, at point) float64 {
+	for i, d := range at.diagonal {
+		matrix[i*m.n+i] = d
+		floats.ScaleTo(m.row(m.image, i), d, m.row(m.x, i))
+	}
+	for _, e := range at.pairs {
+		i, j, entry := e.Source, e.Target, -m.Sign*e.Weight
+		matrix[i*m.n+j], matrix[j*m.n+i] = entry, entry
+		floats.AddScaled(m.row(m.image, i), entry, m.row(m.x, j))
+		floats.AddScaled(m.row(m.image, j), entry, m.row(m.x, i))
+	}
+	return floats.Dot(m.image, m.image) / 2
+}
+
+func (m *likelihood) visit(_ point, inverse []float64) []float64 {
+	m.inverse, m.inverseDiagonal = inverse, dense.Diagonal(inverse, m.n)
+	clear(m.cross)
+	kernel.AddProduct(dense.View(m.cross, m.n), 1, dense.View(m.image, m.n), dense.View(m.x, m.n), false, m.threads)
+	gradient := dense.Diagonal(m.cross, m.n)
+	floats.Sub(gradient, m.inverseDiagonal)
+	if m.OneScale {
+		return slices.Repeat([]float64{floats.Sum(gradient) / float64(m.n)}, m.n)
+	}
+	return gradient
+}
+
+func (m *likelihood) slopes(i int, gradient, curvature []float64) {
+	inverse, cross := m.inverse[i*m.n:][:m.n], m.cross[i*m.n:][:m.n]
+	for j := i + 1; j < m.n; j++ {
+		gradient[j] = m.Sign * (2*inverse[j] - cross[j] - m.cross[j*m.n+i])
+		curvature[j] = m.variances[i] + m.variances[j] + 2*(m.inverseDiagonal[i]*m.inverseDiagonal[j]+inverse[j]*inverse[j])
+	}
+}
+
+func (m *likelihood) distance(at point, slope gradients) float64 {
+	squares := slope.unmet / 2
+	for i, g := range slope.diagonal {
+		squares += g * g * at.diagonal[i] * at.diagonal[i]
+	}
+	return spread(at.pairs, at.diagonal) * math.Sqrt(squares)
+}
+
+// direction models the Hessian as a multiple of the quadratic term's, plus a diagonal.
+//
+// Near the optimum M⁻² is close to S, so the log-determinant curves at most as
+// much as the quadratic term, and this model is right within a small factor.
+// In return a coordinate costs O(K), where the true Hessian's would cost O(N).
+func (m *likelihood) direction(at point, slope gradients) (pairs, diagonal []float64) {
+	const stiffen = 1.4
+	pairs, diagonal = make([]float64, len(at.pairs)), make([]float64, m.n)
+	moved := make([]float64, len(m.x)) // the change in M X
+	own := make([]float64, m.n)
+	for i := range own {
+		own[i] = math.Sqrt(0.7 * m.inverseDiagonal[i] / at.diagonal[i])
+	}
+	// rescale moves the scales of players lo up to hi together.
+	rescale := func(lo, hi int) float64 {
+		var gradient, curvature float64
+		for i := lo; i < hi; i++ {
+			gradient += slope.diagonal[i] + stiffen*floats.Dot(m.row(moved, i), m.row(m.x, i)) + own[i]*own[i]*diagonal[i]
+			curvature += stiffen*m.variances[i] + own[i]*own[i]
+		}
+		change := -gradient / curvature
+		for i := lo; i < hi; i++ {
+			diagonal[i] += change
+			floats.AddScaled(m.row(moved, i), change, m.row(m.x, i))
+		}
+		return curvature * change * change
+	}
+	descend(200, func() (gain float64) {
+		for e, pair := range at.pairs {
+			i, j := pair.Source, pair.Target
+			xi, xj, movedI, movedJ := m.row(m.x, i), m.row(m.x, j), m.row(moved, i), m.row(moved, j)
+			ridge := 2 * own[i] * own[j]
+			gradient := slope.pairs[e] - m.Sign*stiffen*(floats.Dot(movedI, xj)+floats.Dot(movedJ, xi)) + ridge*pairs[e]
+			curvature := stiffen*(m.variances[i]+m.variances[j]) + ridge
+			next := max(pairs[e]-gradient/curvature, -pair.Weight)
+			if change := next - pairs[e]; change != 0 {
+				pairs[e], gain = next, gain+curvature*change*change
+				floats.AddScaled(movedI, -m.Sign*change, xj)
+				floats.AddScaled(movedJ, -m.Sign*change, xi)
+			}
+		}
+		if m.OneScale {
+			return gain + rescale(0, m.n)
+		}
+		for i := range m.n {
+			gain += rescale(i, i+1)
+		}
+		return gain
+	})
+	return pairs, diagonal
+}
