@@ -10,19 +10,26 @@
 //
 // and [Homophilous] the same with theta2 tr(BᵀLB) as the last term, where L is
 // the Laplacian of G. Both are from Leng, Dong, Wu and Pentland, "Learning
-// Quadratic Games on Networks", ICML 2020.
+// Quadratic Games on Networks", ICML 2020. [Likelihood] adds the log-determinant
+// that they lack, [Glasso] and [Correlation] are the paper's baselines, and
+// [Auto], the default, chooses from the table alone.
+//
+// Any table yields a network, even noise. Every result is therefore compared with
+// chance: see [schema.Fit]'s Signal and BeyondChance, and [Settings]' FDR and Bootstrap.
 package learner
 
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
-	"github.com/graphlearn/graphlearn/internal/parallel"
 	"github.com/graphlearn/graphlearn/internal/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
 // Learn finds the network that best explains the table, which it does not change.
+// It fills the table's gaps (NaN) from the network being learned.
 // A solve that runs out of iterations is no error: see Result.Fit.Converged.
 func Learn(ctx context.Context, table *schema.Table, settings Settings) (*Result, error) {
 	if err := settings.Validate(); err != nil {
@@ -31,30 +38,60 @@ func Learn(ctx context.Context, table *schema.Table, settings Settings) (*Result
 	if err := checkTable(table); err != nil {
 		return nil, err
 	}
-	settings = settings.withDefaults()
-	threads := parallel.Threads(settings.Threads)
-	data, err := prepare(table, settings.Normalize, threads)
+	rough, gaps := fillRoughly(table)
+	r := &run{settings: settings.withDefaults(), table: rough}
+	found, err := r.learn(ctx)
+	if err == nil && gaps > 0 {
+		found, err = refill(ctx, table, found)
+	}
 	if err != nil {
 		return nil, err
 	}
-	found, err := solvePaper(ctx, data, settings)
-	if err != nil {
+	network := found.network()
+	if err := r.judge(ctx, found, network); err != nil {
 		return nil, err
 	}
 
-	result := &Result{Fit: found.fit, Actions: table.Actions, Warnings: data.warnings, score: data.scoreAll(found.score)}
-	result.Network = &schema.Network{
-		Players: table.Players, Games: table.Games, Properties: table.Properties,
-		Beta: found.fit.Beta, Edges: data.restore(found.edges),
-	}
-	g := sparse.FromEdges(table.Players.Len(), result.Network.Edges, threads)
-	if result.Network.Benefits, err = benefits(ctx, g, table, found.fit); err != nil {
+	filled, fit := found.data.table, found.fit
+	g := sparse.FromEdges(table.Players.Len(), network.Edges, settings.threads())
+	if network.Benefits, err = benefits(ctx, g, filled, fit); err != nil {
 		return nil, err
 	}
-	result.Network.PlayerMeasures = basicMeasures(g, result.Network)
-	result.Fit.SpectralRadius = spectralRadius(g, found.fit.Beta)
-	result.Warnings = append(result.Warnings, fitWarnings(result.Fit, settings)...)
-	return result, nil
+	network.PlayerMeasures, network.Properties = basicMeasures(g, network), table.Properties
+	fit.SpectralRadius, fit.Choice = spectralRadius(g, fit.Beta), strings.Join(r.choices, "; ")
+	return &Result{
+		Network: network, Fit: fit, Actions: filled.Actions, score: found.data.scoreAll(found.score),
+		Warnings: slices.Concat(found.data.warnings, found.warnings, fitWarnings(fit, found.settings), r.warnings),
+	}, nil
+}
+
+// run is what the steps of one Learn share.
+type run struct {
+	settings Settings
+	// table has its gaps filled without the network, so it is a fair witness for or against one.
+	table    *schema.Table
+	witness  *witness
+	choices  []string
+	warnings []string
+}
+
+func (r *run) chose(format string, args ...any) {
+	r.choices = append(r.choices, fmt.Sprintf(format, args...))
+}
+
+func (r *run) warn(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *run) learn(ctx context.Context) (*learned, error) {
+	settings := r.settings
+	if settings.Learner == Auto {
+		return r.learnUntuned(ctx)
+	}
+	if settings.AutoBeta {
+		settings.Beta = new(r.chooseBeta(ctx, settings.Learner))
+	}
+	return learnFrom(ctx, r.table, settings)
 }
 
 func fitWarnings(fit schema.Fit, settings Settings) (warnings []string) {

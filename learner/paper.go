@@ -5,22 +5,14 @@ import (
 	"errors"
 
 	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/parallel"
 	"github.com/graphlearn/graphlearn/internal/solver"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// learned is a network over the rows of a prepared table.
-type learned struct {
-	edges []schema.Edge
-	score func(i, j int) float64
-	fit   schema.Fit
-}
-
 // paperProblem fills in beta and the thetas that were not given.
 func paperProblem(data *prepared, settings Settings) solver.Problem {
 	problem := solver.Problem{N: data.n, K: data.k, A: data.a, Homophilous: settings.Learner == Homophilous}
-	problem.Beta = valueOr(settings.Beta, 0.5)
+	problem.Beta = valueOr(settings.Beta, defaultBeta)
 	// Small enough to leave the benefits all but unshrunk.
 	problem.Theta2 = valueOr(settings.Theta2, 0.001)
 	if problem.Homophilous {
@@ -41,7 +33,7 @@ func solvePaper(ctx context.Context, data *prepared, settings Settings) (*learne
 	problem := paperProblem(data, settings)
 	options := solver.Options{
 		Tolerance: settings.Tolerance, MaxIterations: settings.MaxIterations, MaxEdges: settings.MaxEdges,
-		Threads: parallel.Threads(settings.Threads), Seed: settings.Seed, Start: data.adopt(settings.Start),
+		Threads: settings.threads(), Seed: settings.Seed, Start: data.adopt(settings.Start),
 	}
 	if settings.Progress != nil {
 		options.Progress = func(s solver.Status) {
@@ -51,19 +43,18 @@ func solvePaper(ctx context.Context, data *prepared, settings Settings) (*learne
 	solution, err := solver.Solve(ctx, problem, options)
 	if dense, ok := errors.AsType[*solver.TooDenseError](err); ok {
 		return nil, fault.Invalid("the network would have some %d edges or more, and --max-edges is %d: "+
-			"thin it with a --theta1 below %.3g, or raise --max-edges", dense.Edges, settings.MaxEdges, problem.Theta1)
+			"thin it with --degree or a --theta1 below %.3g, or raise --max-edges", dense.Edges, settings.MaxEdges, problem.Theta1)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return &learned{edges: solution.Network, score: solution.Scores.At, fit: schema.Fit{
-		Learner: string(settings.Learner), Normalize: string(settings.Normalize),
 		Beta: problem.Beta, Theta1: problem.Theta1, Theta2: problem.Theta2,
 		Objective: solution.Objective, Gap: solution.Gap, Converged: solution.Converged, Iterations: solution.Iterations,
 	}}, nil
 }
 
-func valueOr(given *float64, fallback float64) float64 {
+func valueOr[T any](given *T, fallback T) T {
 	if given == nil {
 		return fallback
 	}

@@ -20,7 +20,9 @@ type prepared struct {
 	n, k  int
 	a     []float64
 	// players gives each row's position in the table.
-	players  []int
+	players []int
+	// units gives, for each row, what 1 in a is worth in the table. It is nil under None.
+	units    []float64
 	warnings []string
 }
 
@@ -36,12 +38,15 @@ func prepare(table *schema.Table, how Normalization, threads parallel.Threads) (
 		return p, nil
 	}
 	if p.k == 1 {
-		return nil, fault.Invalid("with one game no player varies, so --normalize standard leaves nothing: add games, or use --normalize none")
+		return nil, fault.Invalid("with one game no player varies, so --normalize %s leaves nothing: add games, or use --normalize none", how)
 	}
-	p.standardize(threads)
+	p.standardize(how == Standard, threads)
+	if how == Factor && p.n > 0 {
+		p.removeFactor(threads)
+	}
 	if p.n < 2 {
-		return nil, fault.Invalid("fewer than 2 players vary from game to game other than all together, " +
-			"so --normalize standard leaves nothing: check the action column, or use --normalize none")
+		return nil, fault.Invalid("fewer than 2 players vary from game to game other than all together, "+
+			"so --normalize %s leaves nothing: check the action column, or use --normalize none", how)
 	}
 	if idle := table.Players.Len() - p.n; idle > 0 {
 		p.warnings = append(p.warnings, fmt.Sprintf(
@@ -51,46 +56,82 @@ func prepare(table *schema.Table, how Normalization, threads parallel.Threads) (
 	return p, nil
 }
 
-// standardize subtracts each game's mean, then each player's, and scales each player to unit variance.
-func (p *prepared) standardize(threads parallel.Threads) {
-	k, grain := p.k, 1+1<<16/p.k
-	// A constant player goes first: less the games' means, it would seem to vary.
-	for i := range p.n {
-		if row := p.table.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
-			p.players = append(p.players, i)
+// varying lists the players whose action is not always the same.
+func varying(table *schema.Table) (players []int) {
+	for i := range table.Players.Len() {
+		if row := table.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
+			players = append(players, i)
 		}
 	}
-	means := make([]float64, k)
-	for _, i := range p.players {
-		floats.Add(means, p.table.Row(i))
-	}
-	floats.Scale(1/float64(max(1, len(p.players))), means)
+	return players
+}
 
-	p.a = make([]float64, len(p.players)*k)
-	varies := make([]bool, len(p.players))
-	threads.For(len(p.players), grain, func(_, lo, hi int) {
+// standardize may subtract each game's mean, then subtracts each player's, and scales each player to unit variance.
+func (p *prepared) standardize(centreGames bool, threads parallel.Threads) {
+	// A constant player goes first: less the games' means, it would seem to vary.
+	p.players = varying(p.table)
+	means := make([]float64, p.k)
+	if centreGames {
+		for _, i := range p.players {
+			floats.Add(means, p.table.Row(i))
+		}
+		floats.Scale(1/float64(max(1, len(p.players))), means)
+	}
+	p.a, p.units = make([]float64, len(p.players)*p.k), slices.Repeat([]float64{1}, len(p.players))
+	p.rewrite(threads, func(r int, row []float64) float64 {
+		given := p.table.Row(p.players[r])
+		floats.SubTo(row, given, means)
+		floats.AddConst(-floats.Sum(row)/float64(p.k), row)
+		return 1e-13 * norm(given)
+	})
+}
+
+// removeFactor takes out each row's regression on the mean row.
+func (p *prepared) removeFactor(threads parallel.Threads) {
+	mean := p.meanRow()
+	if squares := floats.Dot(mean, mean); squares > 1e-18 {
+		p.rewrite(threads, func(_ int, row []float64) float64 {
+			floats.AddScaled(row, -floats.Dot(row, mean)/squares, mean)
+			return 1e-9
+		})
+	}
+}
+
+// rewrite changes each row and scales it to a mean square of 1. It drops the
+// rows that are no longer than the rounding error that change returns.
+func (p *prepared) rewrite(threads parallel.Threads, change func(r int, row []float64) (rounding float64)) {
+	threads.For(len(p.players), 1+1<<16/p.k, func(_, lo, hi int) {
 		for r := lo; r < hi; r++ {
-			given, row := p.table.Row(p.players[r]), p.a[r*k:][:k]
-			floats.SubTo(row, given, means)
-			floats.AddConst(-floats.Sum(row)/float64(k), row)
-			const rounding = 1e-13
-			if length := norm(row); length > rounding*norm(given) && length > 1e-300 {
-				floats.Scale(math.Sqrt(float64(k))/length, row)
-				varies[r] = true
+			rounding := change(r, p.row(r))
+			if length := norm(p.row(r)); length > rounding && length > 1e-300 {
+				floats.Scale(math.Sqrt(float64(p.k))/length, p.row(r))
+				p.units[r] *= length / math.Sqrt(float64(p.k))
+			} else {
+				p.units[r] = 0
 			}
 		}
 	})
 	p.n = 0
 	for r, i := range p.players {
-		if varies[r] {
+		if p.units[r] > 0 {
 			if p.n < r {
-				copy(p.a[p.n*k:], p.a[r*k:][:k])
+				copy(p.row(p.n), p.row(r))
 			}
-			p.players[p.n] = i
+			p.players[p.n], p.units[p.n] = i, p.units[r]
 			p.n++
 		}
 	}
-	p.players, p.a = p.players[:p.n], p.a[:p.n*k]
+	p.players, p.units, p.a = p.players[:p.n], p.units[:p.n], p.a[:p.n*p.k]
+}
+
+func (p *prepared) row(r int) []float64 { return p.a[r*p.k : (r+1)*p.k] }
+
+func (p *prepared) meanRow() []float64 {
+	mean := make([]float64, p.k)
+	for r := range p.n {
+		floats.AddScaled(mean, 1/float64(p.n), p.row(r))
+	}
+	return mean
 }
 
 // norm takes the slow, scaled way only where squares underflow.
@@ -102,12 +143,15 @@ func norm(x []float64) float64 {
 }
 
 // rows gives each of the table's players a row, or -1.
-func (p *prepared) rows() []int {
-	rows := slices.Repeat([]int{-1}, p.table.Players.Len())
-	for r, i := range p.players {
-		rows[i] = r
+func (p *prepared) rows() []int { return positions(p.players, p.table.Players.Len()) }
+
+// positions gives each of n players its place in the list, or -1.
+func positions(players []int, n int) []int {
+	places := slices.Repeat([]int{-1}, n)
+	for place, i := range players {
+		places[i] = place
 	}
-	return rows
+	return places
 }
 
 func (p *prepared) idleExamples() string {

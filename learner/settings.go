@@ -1,14 +1,21 @@
 package learner
 
-import "github.com/graphlearn/graphlearn/schema"
+import (
+	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/schema"
+)
 
 // Method names a learner.
 type Method string
 
 // The learners.
 const (
+	Auto        Method = "auto"        // picks a learner and its settings from the table
 	Independent Method = "independent" // the paper's Algorithm 1
 	Homophilous Method = "homophilous" // the paper's Algorithm 2
+	Likelihood  Method = "likelihood"  // penalised maximum likelihood, for up to 5,000 players
+	Glasso      Method = "glasso"      // Lake and Tenenbaum's graphical lasso, for up to 5,000 players
+	Correlation Method = "correlation" // the most correlated pairs
 )
 
 // Normalization names what is done to the actions before learning.
@@ -19,6 +26,11 @@ const (
 	// Standard subtracts each game's mean, then each player's, then scales each
 	// player to unit variance.
 	Standard Normalization = "standard"
+	// Players subtracts each player's mean and scales each player to unit variance.
+	Players Normalization = "players"
+	// Factor does as Players, then takes out each player's regression on the games'
+	// means, and scales again. Players may follow a common shock to different extents.
+	Factor Normalization = "factor"
 	// None leaves the table as it is, as the paper does.
 	None Normalization = "none"
 )
@@ -28,19 +40,36 @@ const (
 //
 // The JSON form holds exactly the settings that shape the result.
 type Settings struct {
+	// Learner is Auto if empty, unless another setting already describes the model:
+	// Normalize, Beta, AutoBeta, Theta1, Theta2 or Degree mean Independent, and
+	// Penalty or OneScale mean Likelihood.
 	Learner   Method        `json:"learner,omitempty"`
 	Normalize Normalization `json:"normalize,omitempty"`
 	// Beta is the strength of peer effects: positive for complements, negative for substitutes.
+	// Likelihood takes only its sign.
 	Beta *float64 `json:"beta,omitempty"`
+	// AutoBeta finds beta's sign and size from the table.
+	AutoBeta bool `json:"autoBeta,omitempty"`
 	// Theta1 weighs ‖G‖². A larger one gives more and weaker edges.
 	Theta1 *float64 `json:"theta1,omitempty"`
 	// Theta2 weighs the penalty on the benefits.
 	Theta2 *float64 `json:"theta2,omitempty"`
+	// Degree asks for a mean number of neighbours, in place of Theta1 or Penalty.
+	Degree float64 `json:"degree,omitempty"`
+	// Penalty weighs ΣW in Likelihood and Glasso, on the table scaled to a mean
+	// square of 1. A larger one gives fewer edges.
+	Penalty *float64 `json:"penalty,omitempty"`
+	// OneScale gives Likelihood one scale for all players, in place of one each.
+	OneScale bool `json:"oneScale,omitempty"`
+	// FDR, if set, keeps only the edges that pass at this false-discovery rate, and adds qValue to them.
+	FDR float64 `json:"fdr,omitempty"`
+	// Bootstrap, if set, learns again from so many resamplings of the games, and adds stability to the edges.
+	Bootstrap int `json:"bootstrap,omitempty"`
 	// Tolerance is the relative gap at which the solver stops.
 	Tolerance float64 `json:"tolerance,omitempty"`
 	// MaxIterations stops a solve that has not converged. That is no error: see Fit.Converged.
 	MaxIterations int `json:"maxIterations,omitempty"`
-	// Seed gives the homophilous learner the paper's random start.
+	// Seed gives the homophilous learner the paper's random start, and varies Bootstrap's draws.
 	Seed *uint64 `json:"seed,omitempty"`
 
 	// MaxEdges refuses a network with more edges.
@@ -51,6 +80,40 @@ type Settings struct {
 	Start *schema.Network `json:"-"`
 	// Progress, if set, is called from one goroutine at a time.
 	Progress func(Progress) `json:"-"`
+}
+
+func (s Settings) threads() parallel.Threads { return parallel.Threads(s.Threads) }
+
+// sign is 1 for complements and -1 for substitutes.
+func (s Settings) sign() float64 {
+	if valueOr(s.Beta, 1) < 0 {
+		return -1
+	}
+	return 1
+}
+
+// announce reports the start of a stage that has no iterations.
+func (s Settings) announce(stage string) {
+	if s.Progress != nil {
+		s.Progress(Progress{Stage: stage})
+	}
+}
+
+// during returns settings whose solves report their progress under another stage.
+func (s Settings) during(stage string) Settings {
+	if report := s.Progress; report != nil {
+		s.Progress = func(p Progress) {
+			p.Stage = stage
+			report(p)
+		}
+	}
+	return s
+}
+
+// roughly returns settings for a solve that only guides another.
+func (s Settings) roughly() Settings {
+	s.Tolerance = max(s.Tolerance, 1e-6)
+	return s
 }
 
 // Progress is the state of a solve.

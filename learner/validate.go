@@ -3,6 +3,7 @@ package learner
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/schema"
@@ -14,7 +15,8 @@ const (
 	defaultMaxEdges      = 50_000_000
 
 	// The solver numbers pairs in 32 bits, and its working set is a few times the edges.
-	mostEdges = 500_000_000
+	mostEdges     = 500_000_000
+	mostResamples = 100_000
 	// These keep every product of the solver far inside the range of float64.
 	largestAction  = 1e60
 	largestSetting = 1e200
@@ -22,7 +24,20 @@ const (
 )
 
 func (s Settings) withDefaults() Settings {
-	s.Learner, s.Normalize = cmp.Or(s.Learner, Independent), cmp.Or(s.Normalize, Standard)
+	switch thetas := s.Theta1 != nil || s.Theta2 != nil; {
+	case s.Learner != "" && s.Learner != Auto:
+	case thetas:
+		s.Learner = Independent
+	case s.Penalty != nil || s.OneScale:
+		s.Learner = Likelihood
+	case s.Learner == "" && (s.Normalize != "" || s.Beta != nil || s.AutoBeta || s.Degree != 0):
+		s.Learner = Independent
+	default:
+		s.Learner = Auto
+	}
+	if s.Learner != Auto {
+		s.Normalize = cmp.Or(s.Normalize, Standard)
+	}
 	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	s.MaxEdges = cmp.Or(s.MaxEdges, defaultMaxEdges)
@@ -32,14 +47,44 @@ func (s Settings) withDefaults() Settings {
 // Validate reports settings that no table could be learned with.
 func (s Settings) Validate() error {
 	s = s.withDefaults()
+	return cmp.Or(s.checkRanges(), s.checkCombination())
+}
+
+func (s Settings) checkCombination() error {
 	switch {
-	case s.Learner != Independent && s.Learner != Homophilous:
-		return fault.Invalid("--learner %q is unknown: use independent or homophilous", s.Learner)
-	case s.Normalize != Standard && s.Normalize != None:
-		return fault.Invalid("--normalize %q is unknown: use standard or none", s.Normalize)
+	case s.AutoBeta && s.Beta != nil:
+		return fault.Invalid("beta is both given and left to the learner: choose one")
+	case (s.Theta1 != nil || s.Theta2 != nil) && s.Learner != Independent && s.Learner != Homophilous:
+		return fault.Invalid("--theta1 and --theta2 belong to the independent and homophilous learners: with %s, use --degree", s.Learner)
+	case s.Penalty != nil && s.Learner != Likelihood && s.Learner != Glasso:
+		return fault.Invalid("--penalty belongs to the likelihood and glasso learners: with %s, use --degree", s.Learner)
+	case s.OneScale && s.Learner != Likelihood:
+		return fault.Invalid("--one-scale belongs to the likelihood learner: leave it out with %s", s.Learner)
+	case s.Degree != 0 && (s.Theta1 != nil || s.Penalty != nil):
+		return fault.Invalid("--degree stands in for --theta1 and --penalty: give only one of them")
+	case s.Learner == Glasso && s.Beta != nil && *s.Beta < 0:
+		return fault.Invalid("the glasso knows only complements: give a --beta above 0, or use --learner likelihood")
+	}
+	return nil
+}
+
+func (s Settings) checkRanges() error {
+	switch {
+	case !slices.Contains([]Method{Auto, Independent, Homophilous, Likelihood, Glasso, Correlation}, s.Learner):
+		return fault.Invalid("--learner %q is unknown: use auto, independent, homophilous, likelihood, glasso or correlation", s.Learner)
+	case !slices.Contains([]Normalization{"", Standard, Players, Factor, None}, s.Normalize):
+		return fault.Invalid("--normalize %q is unknown: use standard, players, factor or none", s.Normalize)
+	case !(s.Degree >= 0) || math.IsInf(s.Degree, 0):
+		return fault.Invalid("--degree %g is out of range: give a mean number of neighbours above 0", s.Degree)
+	case s.Penalty != nil && !(*s.Penalty >= 0 && *s.Penalty <= 1e6):
+		return fault.Invalid("--penalty %g is out of range: most tables want one from 0 to 2", *s.Penalty)
+	case !(s.FDR >= 0 && s.FDR <= 1):
+		return fault.Invalid("--fdr %g is out of range: give a share from 0 to 1, such as 0.1", s.FDR)
+	case s.Bootstrap < 0 || s.Bootstrap > mostResamples:
+		return fault.Invalid("--bootstrap %d is out of range: give a number of resamplings up to %d, such as 100", s.Bootstrap, mostResamples)
 	case s.Beta != nil && !(math.Abs(*s.Beta) <= largestBeta):
 		return fault.Invalid("--beta %g is out of range: most games have a beta between -1 and 1", *s.Beta)
-	case s.Beta != nil && *s.Beta == 0 && s.Learner == Independent:
+	case s.Beta != nil && *s.Beta == 0 && s.Learner != Homophilous:
 		return fault.Invalid("with --beta 0 no player affects another, so the actions say nothing of the network: " +
 			"give a beta above 0 for complements or below 0 for substitutes, or use --learner homophilous")
 	case s.Theta1 != nil && !(*s.Theta1 >= 0 && *s.Theta1 <= largestSetting):
@@ -71,7 +116,7 @@ func checkTable(table *schema.Table) error {
 		return fault.Invalid("the table has %d actions, but %d players in %d games need %d", len(table.Actions), n, k, n*k)
 	}
 	for cell, action := range table.Actions {
-		if !(math.Abs(action) <= largestAction) {
+		if math.Abs(action) > largestAction {
 			return fault.Invalid("the action of player %q in game %q is %g: give a number no larger than %g",
 				table.Players.Text[cell/k], table.Games.Text[cell%k], action, largestAction)
 		}

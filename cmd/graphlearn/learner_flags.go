@@ -1,39 +1,84 @@
 package main
 
 import (
+	"slices"
+	"strconv"
+
 	"github.com/urfave/cli/v2"
 
+	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/learner"
 )
 
 func learnerFlags() flagGroup {
-	return flagGroup{"Learner", []cli.Flag{
-		&cli.StringFlag{Name: "learner", Usage: "the learner's `NAME`: independent or homophilous", DefaultText: "independent"},
-		&cli.Float64Flag{Name: "beta", Usage: "strength `B` of peer effects: positive for complements, negative for substitutes", DefaultText: "0.5"},
+	return flagGroup{"Learner", slices.Concat([]cli.Flag{
+		&cli.StringFlag{
+			Name: "learner", Usage: "the learner's `NAME`: auto, independent, homophilous, likelihood, glasso or correlation",
+			DefaultText: "auto, or independent with --beta, a theta, --degree or --normalize",
+		},
+	}, tuningFlags())}
+}
+
+// tuningFlags are all of the learner's flags but its name.
+func tuningFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "beta", Usage: "strength `B` of peer effects: positive for complements, negative for substitutes, or auto", DefaultText: "0.5, or auto's choice"},
+		&cli.Float64Flag{Name: "degree", Usage: "aim for a mean of `D` neighbours a player, in place of --theta1 or --penalty", DefaultText: "from the table"},
 		&cli.Float64Flag{Name: "theta1", Usage: "weight `T` of the penalty on the network; larger gives more and weaker edges", DefaultText: "from the table"},
 		&cli.Float64Flag{Name: "theta2", Usage: "weight `T` of the penalty on the benefits", DefaultText: "small"},
-		&cli.StringFlag{Name: "normalize", Usage: "`HOW` to scale the table first: standard or none", DefaultText: "standard"},
-		&cli.Float64Flag{Name: "tolerance", Usage: "stop at this relative `GAP` to the optimum"},
-		&cli.IntFlag{Name: "max-iterations", Usage: "give up after `N` iterations"},
-		&cli.IntFlag{Name: "max-edges", Usage: "refuse a network of more than `N` edges"},
+		&cli.Float64Flag{Name: "penalty", Usage: "weight `P` of the likelihood's or the glasso's penalty; larger gives fewer edges", DefaultText: "from the table's size"},
+		&cli.BoolFlag{Name: "one-scale", Usage: "give the likelihood one scale for all players, not one each", DisableDefaultText: true},
+		&cli.StringFlag{Name: "normalize", Usage: "`HOW` to scale the table first: standard, players, factor or none", DefaultText: "standard, or auto's choice"},
+		&cli.Float64Flag{Name: "fdr", Usage: "keep only the edges that pass at the false-discovery rate `Q`, and add qValue", DefaultText: "keep all"},
+		&cli.IntFlag{Name: "bootstrap", Usage: "learn again from `M` resamplings of the games, and add stability", DefaultText: "none"},
+		&cli.Float64Flag{Name: "tolerance", Usage: "stop at this relative `GAP` to the optimum", DefaultText: "1e-9"},
+		&cli.IntFlag{Name: "max-iterations", Usage: "give up after `N` iterations", DefaultText: "200000"},
+		&cli.IntFlag{Name: "max-edges", Usage: "refuse a network of more than `N` edges", DefaultText: "50000000"},
 		&cli.IntFlag{Name: "threads", Usage: "use `N` cores; the result is the same", DefaultText: "all"},
-		&cli.Uint64Flag{Name: "seed", Usage: "start the homophilous learner at random, from seed `N`"},
-	}}
+		&cli.Uint64Flag{Name: "seed", Usage: "draw the homophilous learner's start, and the resamplings, from seed `N`", DefaultText: "no random start"},
+	}
 }
 
 func learnerFrom(c *cli.Context) (learner.Settings, error) {
-	return learner.Settings{
-		Learner:       learner.Method(c.String("learner")),
+	settings, err := tuningFrom(c)
+	if err != nil {
+		return settings, err
+	}
+	settings.Learner = learner.Method(c.String("learner"))
+	return settings, settings.Validate()
+}
+
+func tuningFrom(c *cli.Context) (learner.Settings, error) {
+	settings := learner.Settings{
 		Normalize:     learner.Normalization(c.String("normalize")),
-		Beta:          ifSet(c, "beta", c.Float64),
+		AutoBeta:      c.String("beta") == "auto",
 		Theta1:        ifSet(c, "theta1", c.Float64),
 		Theta2:        ifSet(c, "theta2", c.Float64),
+		Degree:        c.Float64("degree"),
+		Penalty:       ifSet(c, "penalty", c.Float64),
+		OneScale:      c.Bool("one-scale"),
+		FDR:           c.Float64("fdr"),
+		Bootstrap:     c.Int("bootstrap"),
 		Tolerance:     c.Float64("tolerance"),
 		MaxIterations: c.Int("max-iterations"),
 		Seed:          ifSet(c, "seed", c.Uint64),
 		MaxEdges:      c.Int("max-edges"),
 		Threads:       c.Int("threads"),
-	}, nil
+	}
+	if c.IsSet("beta") && !settings.AutoBeta {
+		beta, err := strconv.ParseFloat(c.String("beta"), 64)
+		if err != nil {
+			return settings, fault.Invalid("--beta %q is no number: give one such as 0.5 or -0.5, or auto", c.String("beta"))
+		}
+		settings.Beta = &beta
+	}
+	// In Settings these zeros mean "not asked for", which is not what the user typed.
+	for _, name := range []string{"degree", "fdr"} {
+		if c.IsSet(name) && c.Float64(name) == 0 {
+			return settings, fault.Invalid("--%s 0 would keep no edge: give a number above 0, or leave it out", name)
+		}
+	}
+	return settings, nil
 }
 
 // ifSet returns a flag's value, or nil where the user gave none.

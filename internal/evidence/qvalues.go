@@ -47,7 +47,9 @@ func (t *Table) QValues(ctx context.Context, edges []schema.Edge, sign float64) 
 	floats.ArgsortStable(strengths, order)
 	lowest := 1.0
 	for weaker, e := range order {
-		lowest = min(lowest, null.expected(strengths[weaker])/float64(len(edges)-weaker))
+		// A handful of discoveries is held to a higher standard, as one false one is a large share of it.
+		kept := float64(len(edges) - weaker)
+		lowest = min(lowest, null.expected(strengths[weaker])/kept*(1+2/kept))
 		q[e] = lowest
 	}
 	return q, ctx.Err()
@@ -82,7 +84,7 @@ func (t *Table) clearNeighbours(edges []schema.Edge, strengths []float64) [][]in
 func (t *Table) partialStrength(i, j int, others []int, sign float64, scratch *[]float64) float64 {
 	slices.Sort(others)
 	others = slices.DeleteFunc(slices.Compact(others), func(other int) bool { return other == i || other == j })
-	// The rows sum to about nothing, so given nearly all the others any two are opposites.
+	// The rows may sum to about nothing, so given nearly all the others any two are opposites.
 	others = others[:min(len(others), t.n-LeastPlayers)]
 	*scratch = slices.Grow((*scratch)[:0], (len(others)+2)*t.k)
 	var basis [][]float64
@@ -104,6 +106,6 @@ func (t *Table) partialStrength(i, j int, others []int, sign float64, scratch *[
 	if !firstLeft || !secondLeft {
 		return 0 // the others explain one of the two entirely
 	}
-	partial := strength(floats.Dot(first, second), sign, t.n-len(basis))
+	partial := orient(floats.Dot(first, second), t.mean/(1+float64(len(basis))*t.mean), sign)
 	return correlationAt(deviate(partial, t.dimensions-len(basis)), t.dimensions)
 }

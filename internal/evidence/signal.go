@@ -3,9 +3,9 @@ package evidence
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphlearn/graphlearn/internal/dense"
 	"github.com/graphlearn/graphlearn/internal/kernel"
@@ -49,34 +49,39 @@ func (t *Table) Compare(ctx context.Context, edges []schema.Edge, sign float64) 
 		}
 	}
 	if verdict.Signal < Significant {
-		verdict.Signal = max(verdict.Signal, null.strongestSignal(edges))
+		verdict.Signal = max(verdict.Signal, null.strongestSignal(ctx, edges))
 	}
 	return verdict, ctx.Err()
 }
 
 // spreadSignal tests the sum of all pairs' squared correlations, which many weak ties raise.
 func (t *Table) spreadSignal(ctx context.Context) float64 {
-	const maxDraws, beyondDoubt = 16, 5
-	observed := t.squaredCorrelations()
+	const beyondDoubt = 5
+	maxDraws := 16
+	if len(t.x) > 1e6 {
+		maxDraws = 4
+	}
+	observed, variance := t.squaredCorrelations(), t.pairs()*t.squareVariance()
+	// Under chance the sum is near a chi-squared with a degree of freedom for each pair on the table's smaller side.
+	side := min(t.n-1, t.dimensions)
+	freedom := side * (side - 1) / 2
 	var shuffle *Table
-	var total, signal float64
-	for draw := 1; draw <= maxDraws && ctx.Err() == nil; draw++ {
-		shuffle = t.shuffled(-draw, shuffle)
-		total += shuffle.squaredCorrelations()
-		mean := total / float64(draw)
-		// Under chance the pairs are uncorrelated, and their sum is near a chi-squared, skewed when few.
-		excess := (observed - mean) / math.Sqrt(t.pairs()*t.squareVariance()*(1+1/float64(draw)))
-		side := float64(min(t.n-1, t.dimensions))
-		freedom := side * (side - 1) / 2
-		signal = (math.Cbrt(1+excess*math.Sqrt(2/freedom)) - 1 + 2/(9*freedom)) / math.Sqrt(2/(9*freedom))
-		if signal > beyondDoubt || draw >= maxDraws/4 && len(t.x) > 1e6 {
-			break
+	var draws []float64
+	signal := 0.0
+	for len(draws) < maxDraws && signal < beyondDoubt && ctx.Err() == nil {
+		shuffle = t.shuffled(-1-len(draws), shuffle)
+		draws = append(draws, shuffle.squaredCorrelations())
+		spread := variance
+		if len(draws) >= 4 {
+			spread = max(variance, stat.Variance(draws, nil))
 		}
+		excess := (observed - stat.Mean(draws, nil)) / math.Sqrt(spread*(1+1/float64(len(draws))))
+		signal = ratioDeviate(1+excess*math.Sqrt(2/float64(freedom)), freedom+1)
 	}
 	if math.IsNaN(signal) {
 		return 0
 	}
-	return signal
+	return max(0, signal)
 }
 
 // squaredCorrelations uses ‖X Xᵀ‖ = ‖XᵀX‖ to work on the smaller side.
@@ -85,7 +90,7 @@ func (t *Table) squaredCorrelations() float64 {
 	if t.n <= t.k {
 		gram = dense.Gram(t.x, t.n, 1, t.threads)
 	} else {
-		gram = parallel.Reduce(t.threads, t.n, max(t.grain(), t.n/16), func(lo, hi int) []float64 {
+		gram = parallel.Reduce(t.threads, t.n, max(t.grain(), 4*t.k), func(lo, hi int) []float64 {
 			const height = 512
 			sum, games := make([]float64, t.k*t.k), make([]float64, t.k*min(height, hi-lo))
 			for from := lo; from < hi; from += height {
@@ -118,38 +123,31 @@ func (t *Table) squareVariance() float64 {
 
 // strongestSignal tests the strongest edge against all the pairs it was picked
 // from, which finds a few strong ties among many strangers.
-func (t *tail) strongestSignal(edges []schema.Edge) float64 {
-	best, strongest := edges[0], math.Inf(-1)
+func (t *tail) strongestSignal(ctx context.Context, edges []schema.Edge) float64 {
+	strongest := -1.0
 	for _, e := range edges {
-		if s := t.strength(e.Source, e.Target); s > strongest {
-			best, strongest = e, s
-		}
+		strongest = max(strongest, t.strength(e.Source, e.Target))
 	}
-	// By ranks too, since one outlier in the same game makes any two players correlate.
-	byRanks := strength(floats.Dot(ranks(t.row(best.Source)), ranks(t.row(best.Target))), t.sign, t.n)
 	// Times 2 for the sign, which may have been picked from the table too.
-	chance := 2 * max(t.expected(strongest), t.pairs()*upperTail(deviate(byRanks, t.dimensions)))
-	return math.Sqrt2 * math.Erfcinv(2*max(1e-15, min(chance, 0.5)))
-}
-
-// ranks are centred and have length 1.
-func ranks(x []float64) []float64 {
-	order, ranks := make([]int, len(x)), make([]float64, len(x))
-	floats.ArgsortStable(slices.Clone(x), order)
-	for rank, i := range order {
-		ranks[i] = float64(rank) - float64(len(x)-1)/2
+	signal := math.Sqrt2 * math.Erfcinv(2*max(1e-15, min(2*t.expected(strongest), 0.5)))
+	if signal < Significant {
+		return 0
 	}
-	project(ranks, nil)
-	return ranks
+	// Normal theory is far too kind to outliers and to few distinct values, so many shuffles must not come near either.
+	const shuffles, near, mostPairs = 30, 0.85, 2e8
+	wide := t.newTail(ctx, t.sign, min(shuffles*t.pairs(), max(t.pairs(), 1e7), mostPairs))
+	if wide.shuffledCounts[t.bin(near*strongest)] > 0.25 || wide.expected(strongest) > 0.01 {
+		return 0
+	}
+	return signal
 }
 
 // Persistence is the mean correlation of a player's action with its action in
 // the next game. A shuffle assumes that it is near 0.
 func (t *Table) Persistence() float64 {
-	part := t.sample(256)
-	sum := 0.0
-	for i := range part.n {
-		sum += floats.Dot(part.row(i)[1:], part.row(i)[:t.k-1])
+	stride, sum, count := 1+t.n/256, 0.0, 0.0
+	for i := 0; i < t.n; i += stride {
+		sum, count = sum+floats.Dot(t.row(i)[1:], t.row(i)[:t.k-1]), count+1
 	}
-	return sum / float64(part.n)
+	return sum / count
 }

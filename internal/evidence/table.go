@@ -30,14 +30,25 @@ type Table struct {
 	n, k    int
 	x       []float64
 	threads parallel.Threads
+	// given has the actions themselves.
+	given    [][]float64
+	shuffler *shuffler
+	// alike says that the games do not differ in level or spread, and centred that their means are equal.
+	alike, centred bool
+	// factor says that a common factor is taken out.
+	factor bool
 	// dimensions is how many directions the rows are free to take.
 	dimensions int
+	// mean is the mean correlation. Where a factor is taken out, it is near -1/(N-1) even among strangers.
+	mean float64
 }
 
-// New takes over a, which has n rows, and overwrites it.
-func New(a []float64, n int, threads parallel.Threads) *Table {
-	t := &Table{n: n, k: len(a) / n, x: a, threads: threads}
-	t.reduce()
+// New takes each player's actions, and does not change them.
+func New(rows [][]float64, threads parallel.Threads) *Table {
+	t := &Table{n: len(rows), k: len(rows[0]), x: slices.Concat(rows...), given: rows, threads: threads}
+	t.alike, t.centred = compareGames(rows)
+	// The players' mean must vary twice as much as strangers' would.
+	t.reduce(func(together float64) bool { return together > 2 })
 	return t
 }
 
@@ -50,46 +61,42 @@ func (t *Table) pairs() float64 { return float64(t.n) * float64(t.n-1) / 2 }
 
 func (t *Table) grain() int { return 1 + 1<<17/t.k }
 
-func (t *Table) eachRow(body func(row []float64)) {
+func (t *Table) eachRow(body func(i int, row []float64)) {
 	t.threads.For(t.n, t.grain(), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			body(t.row(i))
+			body(i, t.row(i))
 		}
 	})
 }
 
-func (t *Table) reduce() {
+// reduce turns the actions in x into what Table describes.
+func (t *Table) reduce(isFactor func(together float64) bool) {
 	var removed [][]float64
-	// remove takes a direction out of every row from now on, unless it is gone already.
+	// remove adds a direction to those that leave every row, unless it is among them already.
 	remove := func(direction []float64) {
 		if project(direction, removed) {
 			removed = append(removed, direction)
 		}
 	}
-	// Games in larger units would count for more than a shuffle expects. A player's
-	// level is constant before their units are equalised, or else after it.
-	weights := t.gameWeights()
+	// Games in large units would drown the others. A player's level is constant
+	// before the units are made equal, or else after it.
 	remove(slices.Repeat([]float64{1}, t.k))
-	remove(slices.Clone(weights))
-	t.eachRow(func(row []float64) {
-		floats.Mul(row, weights)
-		project(row, removed)
-	})
+	if !t.alike {
+		weights := t.gameWeights()
+		t.eachRow(func(_ int, row []float64) { floats.Mul(row, weights) })
+		remove(weights)
+	}
+	t.eachRow(func(_ int, row []float64) { project(row, removed) })
 
 	// Each player may follow the games' common shocks to a different extent.
 	common := t.gameSums(nil)
-	if floats.Norm(common, 2) > 1e-6 {
+	if t.factor = isFactor(floats.Dot(common, common) / float64(t.n)); t.factor {
 		remove(common)
+		t.eachRow(func(_ int, row []float64) { project(row, removed[len(removed)-1:]) })
+		common = t.gameSums(nil)
 	}
-	t.eachRow(func(row []float64) { project(row, removed[len(removed)-1:]) })
 	t.dimensions = t.k - len(removed)
-
-	// The first weights were set by the players who vary most.
-	weights = t.gameWeights()
-	t.eachRow(func(row []float64) {
-		floats.Mul(row, weights)
-		project(row, nil)
-	})
+	t.mean = (floats.Dot(common, common)/float64(t.n) - 1) / float64(t.n-1)
 }
 
 // project takes the orthonormal directions out of x and scales it to length 1.
@@ -108,7 +115,7 @@ func project(x []float64, directions [][]float64) bool {
 	return true
 }
 
-// gameSums adds up each game's actions or, given the games' means, their squared deviations.
+// gameSums adds up each game's actions or, given the games' means, their absolute deviations.
 func (t *Table) gameSums(means []float64) []float64 {
 	return parallel.Reduce(t.threads, t.n, t.grain(), func(lo, hi int) []float64 {
 		sums := make([]float64, t.k)
@@ -118,7 +125,7 @@ func (t *Table) gameSums(means []float64) []float64 {
 				continue
 			}
 			for game, v := range t.row(i) {
-				sums[game] += (v - means[game]) * (v - means[game])
+				sums[game] += math.Abs(v - means[game])
 			}
 		}
 		return sums
@@ -128,34 +135,32 @@ func (t *Table) gameSums(means []float64) []float64 {
 // gameWeights is the inverse of each game's spread. It is pulled towards the
 // typical game's, as if by a few more players, since few players measure it badly.
 func (t *Table) gameWeights() []float64 {
-	const morePlayers = 4
+	const morePlayers = 2
 	means := t.gameSums(nil)
 	floats.Scale(1/float64(t.n), means)
 	weights := t.gameSums(means)
 	sorted := slices.Sorted(slices.Values(weights))
-	typical := max(sorted[t.k/2], 1e-18*sorted[t.k-1], 1e-290)
-	for game, squares := range weights {
-		weights[game] = 1 / math.Sqrt(squares+morePlayers*typical/float64(t.n))
+	typical := max(sorted[t.k/2], 1e-9*sorted[t.k-1], 1e-150)
+	for game, spread := range weights {
+		weights[game] = 1 / (spread + morePlayers*typical/float64(t.n))
 	}
 	return weights
 }
 
 // shuffled returns one draw of chance, in the memory of an earlier draw if given.
 func (t *Table) shuffled(draw int, into *Table) *Table {
-	if into == nil {
-		into = &Table{n: t.n, k: t.k, x: make([]float64, len(t.x)), threads: t.threads}
+	if t.shuffler == nil {
+		t.shuffler = newShuffler(t.given, t.alike)
 	}
-	t.threads.For(t.n, t.grain(), func(_, lo, hi int) {
-		random := rand.NewPCG(uint64(draw), uint64(lo))
-		for i := lo; i < hi; i++ {
-			row := into.row(i)
-			for game, v := range t.row(i) {
-				other := random.Uint64() >> 32 * uint64(game+1) >> 32
-				row[game], row[other] = row[other], v
-			}
-		}
-	})
-	into.reduce()
+	if into == nil {
+		into = &Table{n: t.n, k: t.k, x: make([]float64, len(t.x)), threads: t.threads, alike: t.alike}
+	}
+	t.shuffler.fill(into, draw)
+	if t.centred {
+		sums := into.gameSums(nil)
+		into.eachRow(func(_ int, row []float64) { floats.AddScaled(row, -1/float64(t.n), sums) })
+	}
+	into.reduce(func(float64) bool { return t.factor })
 	return into
 }
 
@@ -165,9 +170,9 @@ func (t *Table) sample(players int) *Table {
 		return t
 	}
 	part := *t
-	part.n, part.x = players, make([]float64, 0, players*t.k)
+	part.n, part.x, part.given, part.shuffler = players, make([]float64, 0, players*t.k), nil, nil
 	for _, i := range rand.New(rand.NewPCG(0, 1)).Perm(t.n)[:players] {
-		part.x = append(part.x, t.row(i)...)
+		part.x, part.given = append(part.x, t.row(i)...), append(part.given, t.given[i])
 	}
 	return &part
 }

@@ -50,13 +50,12 @@ func (t *Table) newTail(ctx context.Context, sign, pairs float64) *tail {
 	part := t.sample(2 + int(math.Sqrt(2*pairs)))
 	draws := max(1, min(maxDraws, int(pairs/part.pairs())))
 	slope := sign * binsPerUnit * math.Sqrt(float64(t.dimensions))
-	offset := slope / float64(part.n-1)
 	var shuffle *Table
 	for draw := 0; draw < draws && ctx.Err() == nil; draw++ {
 		shuffle = part.shuffled(draw, shuffle)
 		counts := shuffle.sumOverPairs(ctx, bins, func(counts, correlations []float64) {
 			for _, r := range correlations {
-				if bin := int(slope*r + offset); bin >= binsPerUnit {
+				if bin := int(slope * (r - shuffle.mean)); bin >= binsPerUnit {
 					counts[min(bin, bins-1)]++
 				}
 			}
@@ -69,14 +68,13 @@ func (t *Table) newTail(ctx context.Context, sign, pairs float64) *tail {
 	return null
 }
 
-// strength orients a correlation between two of so many players. Taking out what
-// all share leaves -1/(players-1) between strangers.
-func strength(correlation, sign float64, players int) float64 {
-	return max(-1, min(1, sign*(correlation+1/float64(players-1))))
+// orient measures a correlation from that of strangers, in the direction of a tie.
+func orient(correlation, strangers, sign float64) float64 {
+	return max(-1, min(1, sign*(correlation-strangers)))
 }
 
 func (t *tail) strength(i, j int) float64 {
-	return strength(floats.Dot(t.row(i), t.row(j)), t.sign, t.n)
+	return orient(floats.Dot(t.row(i), t.row(j)), t.mean, t.sign)
 }
 
 func (t *tail) bin(strength float64) int {

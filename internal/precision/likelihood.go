@@ -102,49 +102,57 @@ func (m *likelihood) distance(at point, slope gradients) float64 {
 // Near the optimum M⁻² is close to S, so the log-determinant curves at most as
 // much as the quadratic term, and this model is right within a small factor.
 // In return a coordinate costs O(K), where the true Hessian's would cost O(N).
+//
+// The scales follow each move of a weight at once. Otherwise a large common
+// mean, which any lone move disturbs, would allow only tiny steps.
 func (m *likelihood) direction(at point, slope gradients) (pairs, diagonal []float64) {
-	const stiffen = 1.4
-	pairs, diagonal = make([]float64, len(at.pairs)), make([]float64, m.n)
-	moved := make([]float64, len(m.x)) // the change in M X
+	const stiffen, ridge = 1.4, 0.7
+	group := func(i int) int { // of players who share a scale
+		if m.OneScale {
+			return 0
+		}
+		return i
+	}
 	own := make([]float64, m.n)
+	scaleGradient, scaleCurvature := make([]float64, m.n), make([]float64, m.n)
 	for i := range own {
-		own[i] = math.Sqrt(0.7 * m.inverseDiagonal[i] / at.diagonal[i])
+		own[i] = math.Sqrt(ridge * m.inverseDiagonal[i] / at.diagonal[i])
+		scaleGradient[group(i)] += slope.diagonal[i]
+		scaleCurvature[group(i)] += stiffen*m.variances[i] + own[i]*own[i]
 	}
-	// rescale moves the scales of players lo up to hi together.
-	rescale := func(lo, hi int) float64 {
-		var gradient, curvature float64
-		for i := lo; i < hi; i++ {
-			gradient += slope.diagonal[i] + stiffen*floats.Dot(m.row(moved, i), m.row(m.x, i)) + own[i]*own[i]*diagonal[i]
-			curvature += stiffen*m.variances[i] + own[i]*own[i]
-		}
-		change := -gradient / curvature
-		for i := lo; i < hi; i++ {
-			diagonal[i] += change
-			floats.AddScaled(m.row(moved, i), change, m.row(m.x, i))
-		}
-		return curvature * change * change
+	rescale := func(i int) float64 { return -scaleGradient[group(i)] / scaleCurvature[group(i)] }
+	couplings := make([]float64, len(at.pairs)) // between a weight and each of its players' scales
+	for e, pair := range at.pairs {
+		couplings[e] = -m.Sign * stiffen * floats.Dot(m.row(m.x, pair.Source), m.row(m.x, pair.Target))
 	}
+
+	pairs = make([]float64, len(at.pairs))
+	moved := make([]float64, len(m.x)) // the change in M X that the weights make
 	descend(200, func() (gain float64) {
 		for e, pair := range at.pairs {
-			i, j := pair.Source, pair.Target
+			i, j, coupling := pair.Source, pair.Target, couplings[e]
 			xi, xj, movedI, movedJ := m.row(m.x, i), m.row(m.x, j), m.row(moved, i), m.row(moved, j)
-			ridge := 2 * own[i] * own[j]
-			gradient := slope.pairs[e] - m.Sign*stiffen*(floats.Dot(movedI, xj)+floats.Dot(movedJ, xi)) + ridge*pairs[e]
-			curvature := stiffen*(m.variances[i]+m.variances[j]) + ridge
+			gradient := slope.pairs[e] - m.Sign*stiffen*(floats.Dot(movedI, xj)+floats.Dot(movedJ, xi)) +
+				2*own[i]*own[j]*pairs[e] + coupling*(rescale(i)+rescale(j))
+			relief := coupling * coupling * (1/scaleCurvature[group(i)] + 1/scaleCurvature[group(j)])
+			if m.OneScale {
+				relief *= 2
+			}
+			curvature := stiffen*(m.variances[i]+m.variances[j]) + 2*own[i]*own[j] - relief
 			next := max(pairs[e]-gradient/curvature, -pair.Weight)
 			if change := next - pairs[e]; change != 0 {
 				pairs[e], gain = next, gain+curvature*change*change
 				floats.AddScaled(movedI, -m.Sign*change, xj)
 				floats.AddScaled(movedJ, -m.Sign*change, xi)
+				scaleGradient[group(i)] += coupling * change
+				scaleGradient[group(j)] += coupling * change
 			}
-		}
-		if m.OneScale {
-			return gain + rescale(0, m.n)
-		}
-		for i := range m.n {
-			gain += rescale(i, i+1)
 		}
 		return gain
 	})
+	diagonal = make([]float64, m.n)
+	for i := range diagonal {
+		diagonal[i] = rescale(i)
+	}
 	return pairs, diagonal
 }

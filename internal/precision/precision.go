@@ -32,8 +32,8 @@ type Options struct {
 	Tolerance     float64 // on Solution.Gap
 	MaxIterations int
 	Threads       parallel.Threads
-	// Start is a solution for the same players, or nil.
-	Start    *Solution
+	// Start, if any, has sorted pairs to begin from, with weights relative to the diagonal.
+	Start    []schema.Edge
 	Progress func(iterations, edges int, gap float64)
 }
 
@@ -49,8 +49,6 @@ type Solution struct {
 	Gap        float64
 	Converged  bool
 	Iterations int
-	// Inverse is M⁻¹.
-	Inverse []float64
 
 	scores []float64
 }
@@ -100,8 +98,15 @@ type newton struct {
 func minimise(ctx context.Context, m model, cold point, o Options) (*Solution, error) {
 	n := len(cold.diagonal)
 	s := &newton{Options: o, model: m, n: n, inverse: make([]float64, n*n), pivots: make([]float64, n), inverter: dense.Inverter{Threads: o.Threads}}
-	if o.Start == nil || !s.move(point{o.Start.Edges, o.Start.Diagonal}, math.MaxFloat64) {
-		s.move(cold, math.MaxFloat64)
+	s.move(cold, math.MaxFloat64)
+	if len(o.Start) > 0 {
+		warm := point{slices.Clone(o.Start), cold.diagonal}
+		for e, pair := range warm.pairs {
+			warm.pairs[e].Weight *= math.Sqrt(cold.diagonal[pair.Source] * cold.diagonal[pair.Target])
+		}
+		if !s.move(warm, s.objective) {
+			s.move(cold, math.MaxFloat64)
+		}
 	}
 	solution := &Solution{}
 	for stalled := false; ; solution.Iterations++ {
@@ -121,7 +126,7 @@ func minimise(ctx context.Context, m model, cold point, o Options) (*Solution, e
 		stalled = !s.step(ctx, slope)
 	}
 	solution.Edges, solution.Diagonal = positive(s.at.pairs), s.at.diagonal
-	solution.Objective, solution.Inverse, solution.scores = s.objective, s.inverse, s.scores()
+	solution.Objective, solution.scores = s.objective, s.scores()
 	return solution, nil
 }
 

@@ -1,0 +1,100 @@
+package learner
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// learned is a network over the rows of a prepared table.
+type learned struct {
+	data *prepared
+	// settings would learn the same again, with nothing left to search for.
+	settings Settings
+	edges    []schema.Edge
+	score    func(i, j int) float64
+	fit      schema.Fit
+	warnings []string
+}
+
+// network numbers the edges by the table's players.
+func (l *learned) network() *schema.Network {
+	table := l.data.table
+	return &schema.Network{Players: table.Players, Games: table.Games, Beta: l.fit.Beta, Edges: l.data.restore(slices.Clone(l.edges))}
+}
+
+func (l *learned) radius() float64 {
+	return spectralRadius(sparse.FromEdges(l.data.n, l.edges, l.settings.threads()), l.fit.Beta)
+}
+
+// learnFrom needs settings that name a learner other than Auto, and a normalisation.
+func learnFrom(ctx context.Context, table *schema.Table, settings Settings) (*learned, error) {
+	data, err := prepare(table, settings.Normalize, settings.threads())
+	if err != nil {
+		return nil, err
+	}
+	if settings.Degree > 0 && settings.Learner != Correlation {
+		return solveForDegree(ctx, data, settings)
+	}
+	return solve(ctx, data, settings)
+}
+
+func solve(ctx context.Context, data *prepared, settings Settings) (found *learned, err error) {
+	switch settings.Learner {
+	case Likelihood, Glasso:
+		if data, err = data.forLogDeterminant(settings); err == nil {
+			found, err = solveLogDeterminant(ctx, data, settings)
+		}
+	case Correlation:
+		found, err = solveCorrelation(ctx, data, settings)
+	default:
+		found, err = solvePaper(ctx, data, settings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(found.edges) > settings.MaxEdges {
+		return nil, fault.Invalid("the network has %d edges, and --max-edges is %d: thin it with --degree, or raise --max-edges",
+			len(found.edges), settings.MaxEdges)
+	}
+	found.data, found.settings = data, settings
+	found.fit.Learner, found.fit.Normalize = string(settings.Learner), string(settings.Normalize)
+	if settings.Learner == Correlation || settings.Learner == Glasso {
+		// The baselines have no beta. Unless one is given they borrow the default, kept stable.
+		found.fit.Beta = valueOr(settings.Beta, defaultBeta)
+		if settings.Beta == nil || settings.AutoBeta {
+			found.fit.Beta /= max(1, found.radius()/stableRadius)
+		}
+	}
+	return found, nil
+}
+
+const (
+	defaultBeta = 0.5
+	// stableRadius is the most that a beta of our own choosing may give.
+	stableRadius = 0.95
+)
+
+// toVolume scales the weights so that G's entries sum to n, and returns the mean strength before.
+func toVolume(edges []schema.Edge, n int) (strength float64) {
+	for _, e := range edges {
+		strength += 2 * e.Weight / float64(n)
+	}
+	for e := range edges {
+		edges[e].Weight /= strength
+	}
+	return strength
+}
+
+// chanceCorrelation is the correlation that chance gives each of n players with
+// about four others. Asking more of a tie loses real ones, and less lets noise
+// in; like the risk-inflation criterion, it grows as the root of log n.
+func chanceCorrelation(n, k int) float64 {
+	const strangers = 4
+	deviate := math.Sqrt2 * math.Erfcinv(2*min(strangers/float64(n), 0.3))
+	return math.Tanh(deviate / math.Sqrt(float64(k)))
+}
