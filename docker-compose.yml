@@ -24,6 +24,8 @@ services:
       NEO4J_server_memory_pagecache_size: 512m
       NEO4J_dbms_security_auth__max__failed__attempts: "0"
       NEO4J_dbms_usage__report_enabled: "false"
+      # Passed on from the environment, if it is set there.
+      NEO4J_dbms_memory_transaction_total_max:
     ports: ["127.0.0.1:${DEV_NEO4J_PORT:-7687}:7687"]
     healthcheck:
       test: [CMD-SHELL, 'cypher-shell -u neo4j -p "$${NEO4J_AUTH#*/}" "RETURN 1"']

@@ -58,6 +58,27 @@ func (s *Servers) Postgres(t testing.TB) *Postgres {
 	return ConnectPostgres(t, s.env(t)["DATABASE_URL"], "public")
 }
 
+// KillNeo4j ends Neo4j as a power cut would. See [NeedLocalRuntime].
+func (s *Servers) KillNeo4j(t testing.TB) {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(s.dir, "neo4j.pid"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if output, err := exec.Command("bash", "-c", `kill -KILL "$0"`, strings.TrimSpace(string(text))).CombinedOutput(); err != nil {
+		t.Fatalf("killing Neo4j: %v\n%s", err, output)
+	}
+	s.Script(t, "stop", "neo4j")
+}
+
+// NeedLocalRuntime skips a test that cannot work with servers in containers.
+func NeedLocalRuntime(t testing.TB) {
+	t.Helper()
+	if os.Getenv("DEV_RUNTIME") == "docker" {
+		t.Skip("needs servers outside containers: run make down, then make with DEV_RUNTIME=local")
+	}
+}
+
 func (s *Servers) env(t testing.TB) map[string]string {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join(s.dir, "env"))

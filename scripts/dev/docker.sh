@@ -7,6 +7,7 @@ docker_available() { docker compose version >/dev/null 2>&1 && docker info >/dev
 compose() {
   local files=(-f "$root/docker-compose.yml")
   if ((${NEO4J_VERSION%%.*} >= 2026)); then files+=(-f "$root/scripts/dev/compose-2026.yml"); fi
+  if [[ -n ${NEO4J_TRANSACTION_MEMORY:-} ]]; then local -x NEO4J_dbms_memory_transaction_total_max=$NEO4J_TRANSACTION_MEMORY; fi
   DEV_PASSWORD=$password DEV_POSTGRES_PORT=$(cat "$state/postgres.port" 2>/dev/null) \
     DEV_NEO4J_PORT=$(cat "$state/neo4j.port" 2>/dev/null) \
     docker compose "${files[@]}" -p "graphlearn-$(cksum <<<"$state" | cut -d' ' -f1)" "$@"

@@ -48,6 +48,7 @@ server.memory.pagecache.size=512m
 db.tx_log.preallocate=false
 db.tx_log.rotation.retention_policy=keep_none
 CONF
+  if [[ -n ${NEO4J_TRANSACTION_MEMORY:-} ]]; then echo "dbms.memory.transaction.total.max=$NEO4J_TRANSACTION_MEMORY"; fi
   if neo4j_is_calendar; then echo "db.query.default_language=CYPHER_25"; fi
   if ((${NEO4J_VERSION%%.*} >= 2026)); then
     echo "dbms.fleet_manager.enabled=false"
