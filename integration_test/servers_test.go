@@ -3,6 +3,8 @@
 package integration
 
 import (
+	"os"
+	"strings"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -25,6 +27,19 @@ func TestServersAskForAPassword(t *testing.T) {
 	wrong := neo4j.BasicAuth(server.Username, "wrong", "")
 	if err := server.Driver.VerifyAuthentication(t.Context(), &wrong); err == nil {
 		t.Error("Neo4j took a wrong password")
+	}
+}
+
+// The connector must work in the dialect that each release ships as its default.
+func TestServersSpeakTheDefaultCypherOfTheirRelease(t *testing.T) {
+	server := testenv.NewNeo4j(t)
+	version := server.Value(t, "CALL dbms.components() YIELD name, versions WHERE name = 'Neo4j Kernel' RETURN versions[0]", nil).(string)
+	if asked := os.Getenv("NEO4J_VERSION"); asked != "" && version != asked {
+		t.Errorf("Neo4j is %s, but NEO4J_VERSION is %s", version, asked)
+	}
+	_, err := neo4j.ExecuteQuery(t.Context(), server.Driver, "LET x = 1 RETURN x", nil, neo4j.EagerResultTransformer)
+	if cypher25 := err == nil; cypher25 == strings.HasPrefix(version, "5.") {
+		t.Errorf("Neo4j %s answers a statement of Cypher 25 with: %v", version, err)
 	}
 }
 

@@ -1,6 +1,7 @@
 package testenv
 
 import (
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"os"
@@ -26,7 +27,11 @@ type Servers struct {
 func NewServers(t testing.TB, settings ...string) *Servers {
 	t.Helper()
 	// Where `make down` finds them, should the test be killed.
-	s := &Servers{filepath.Join(Root(), ".dev", Unique("private")), append([]string{shortLivedJava}, settings...)}
+	parent := cmp.Or(os.Getenv("DEV_DIR"), ".dev")
+	if !filepath.IsAbs(parent) {
+		parent = filepath.Join(Root(), parent)
+	}
+	s := &Servers{filepath.Join(parent, Unique("private")), append([]string{shortLivedJava}, settings...)}
 	t.Cleanup(func() { s.Script(t, "down") })
 	return s
 }

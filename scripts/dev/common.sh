@@ -1,10 +1,14 @@
 # shellcheck shell=bash disable=SC2154
-# What the servers' scripts share. scripts/servers sets $root, $state and $password.
+# What the development scripts share. scripts/servers sets $root, $state and $password.
+
+# Downloads, shared by all checkouts.
+# shellcheck disable=SC2034
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/graphlearn
 
 say() { echo "$*" >&2; }
 
 die() {
-  say "servers: $*"
+  say "${0##*/}: $*"
   exit 1
 }
 
@@ -52,11 +56,11 @@ end_process() {
 # install_or_explain WHAT DEBIAN_PACKAGE HOMEBREW_FORMULA installs where it can without asking for a password.
 install_or_explain() {
   if ((EUID != 0)) || ! command -v apt-get >/dev/null; then
-    die "$1 is missing. Start a Docker engine, or install it:
+    die "$1 is missing. Install it:
   Debian, Ubuntu:  sudo apt-get install $2
   macOS:           brew install $3"
   fi
-  say "Installing $2 for $1"
+  say "Installing $2"
   apt-get update -qq >&2 || true
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$2" >/dev/null ||
     die "$1 is missing, and apt-get install $2 failed"

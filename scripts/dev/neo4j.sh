@@ -81,7 +81,7 @@ neo4j_wait() {
 }
 
 neo4j_up() {
-  local home=$state/neo4j-home jars=${XDG_CACHE_HOME:-$HOME/.cache}/graphlearn/neo4j-$NEO4J_VERSION
+  local home=$state/neo4j-home jars=$cache/neo4j-$NEO4J_VERSION
   local settings="$NEO4J_VERSION, $NEO4J_HEAP of heap" need=17 java port options
   read -ra options <<<"${NEO4J_JAVA_OPTIONS:--XX:+UseG1GC -XX:+UnlockExperimentalVMOptions -XX:+TrustFinalNonStaticFields}"
   if [[ -s $state/neo4j.settings && $(<"$state/neo4j.settings") != "$NEO4J_VERSION,"* ]]; then
