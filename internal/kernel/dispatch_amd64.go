@@ -57,7 +57,7 @@ func Combine(dst, base []float64, own, scale float64, x []float64, rows []int32,
 	_, _ = base[k-1], weights[len(rows)-1]
 	for c := 0; c < k; c += widest {
 		first := min(c, k-lanes)
-		combineAVX2(&dst[first], &base[first], own, scale, &x[first], k, min(widest, k-first), &rows[0], &weights[0], len(rows))
+		combineAVX2(&dst[first], &base[first], own, scale, &x[first], k, min(widest, k-first), &rows[0], &weights[0], len(rows), cap(rows)-1)
 	}
 }
 

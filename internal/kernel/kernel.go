@@ -4,6 +4,8 @@
 // The kernels trust the row numbers they are given.
 package kernel
 
+import "gonum.org/v1/gonum/floats"
+
 //go:generate go run -C generate . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel
 
 // unit is a set of vector instructions. Each includes those before it.
@@ -82,6 +84,10 @@ func combineGo(dst, base []float64, own, scale float64, x []float64, rows []int3
 			sum += weights[e] * x[row]
 		}
 		dst[0] = own*base[0] + scale*sum
+		return
+	}
+	if len(rows) == 0 {
+		floats.ScaleTo(dst, own, base[:k])
 		return
 	}
 	clear(dst)

@@ -17,7 +17,7 @@ func screenAVX512(values *float32, hits *uint32, left *float32, right *float32, 
 func productAVX512(tile *float64, left *float64, right *float64, depth int)
 
 //go:noescape
-func combineAVX2(dst *float64, base *float64, own float64, scale float64, x *float64, stride int, width int, rows *int32, weights *float64, count int)
+func combineAVX2(dst *float64, base *float64, own float64, scale float64, x *float64, stride int, width int, rows *int32, weights *float64, count int, reach int)
 
 //go:noescape
 func addDotsAVX2(dst *float64, scale float64, x *float64, y *float64, width int, rows *int32, count int, keep *uint64)

@@ -15,6 +15,8 @@ type Query struct {
 	Floor float64
 	// Limit is the most pairs to return for each owner: its best, up to rounding.
 	Limit int
+	// Limits, if set, raises the limit for some owners.
+	Limits []int
 	// Skip, if set, lists pairs to pass over.
 	Skip *Pairs
 }
@@ -116,6 +118,9 @@ func (b *blockScan) begin(lo, hi int) {
 	for r := range b.count {
 		row := &b.rows[r]
 		*row = rowScan{best: best{items: row.items[:0], limit: b.Limit}}
+		if b.Limits != nil {
+			row.limit = max(b.Limit, b.Limits[lo+r])
+		}
 		row.margin = b.packLeft(b.left[(r-r%height)*b.depth+r%height:], lo+r)
 		if b.form.Bias != nil {
 			row.bias = b.form.Bias[lo+r]

@@ -50,7 +50,7 @@ func (s *solve) measure() optimality {
 		for e, weight := range w[lo:hi] {
 			sum.pull += weight * pull[e]
 			sum.squares += weight * weight
-			sum.edges += int(-math.Float64bits(weight) >> 63)
+			sum.edges += oneIfWeighted(weight)
 		}
 		return sum
 	}, func(a, b sums) sums { return sums{a.pull + b.pull, a.squares + b.squares, a.edges + b.edges} })
@@ -74,12 +74,9 @@ func (s *solve) measure() optimality {
 	})
 }
 
-// relative is at most 1, since no objective is negative.
+// relative is at most 1, since no objective is negative, and claims no more digits than float64 has.
 func (s *solve) relative(gap float64) float64 {
-	if gap == 0 {
-		return 0
-	}
-	return min(1, gap/max(s.Objective, s.model.negligible()))
+	return max(0x1p-53, min(1, gap/max(s.Objective, s.model.negligible(), math.SmallestNonzeroFloat64)))
 }
 
 // certificate is what one scan shows.
@@ -96,14 +93,14 @@ type certificate struct {
 
 // certify scans all pairs outside the working set, and sets Gap and Converged.
 func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
-	if s.descent.fit, err = s.evaluate(ctx, s.set.w, s.set.pull, true); err != nil {
+	if s.descent.fit, err = s.evaluate(ctx, s.set.w, s.set.pull, 0); err != nil {
 		return nil, err
 	}
 	o := s.measure()
 	// Pairs just under the level come along, or each would cost a scan when it rises.
 	slack := s.meanShortfall(o.tau)
 	check = &certificate{tau: o.tau, keepAbove: o.tau - keepSlack*slack}
-	query := scan.Query{Floor: o.tau - addSlack*slack, Limit: s.limit(), Skip: &s.set.Pairs}
+	query := scan.Query{Floor: o.tau - addSlack*slack, Limit: leastLimit, Limits: s.limits(), Skip: &s.set.Pairs}
 	if check.found, err = s.scanner.Scan(ctx, s.model.pull(), query); err != nil {
 		return nil, err
 	}
@@ -122,7 +119,8 @@ func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
 	return check, nil
 }
 
-var addSlack, keepSlack = 0.25, 0.5
+// How far under tau a pair joins the working set, and how far it leaves, in mean shortfalls.
+const addSlack, keepSlack = 0.25, 0.5
 
 // meanShortfall is how far under tau the pulls of the pairs without weight lie, on average.
 func (s *solve) meanShortfall(tau float64) float64 {
@@ -133,7 +131,12 @@ func (s *solve) meanShortfall(tau float64) float64 {
 	return sum / float64(max(1, len(s.set.w)-s.Edges))
 }
 
-// limit lets the working set triple in a scan, but not run far past MaxEdges.
-func (s *solve) limit() int {
-	return max(leastLimit, min(2*len(s.set.w), s.MaxEdges)/s.n)
+// limits let each player's pairs grow several times over in a scan, but not far past MaxEdges.
+func (s *solve) limits() []int {
+	limits, share := make([]int, s.n), min(2, float64(s.MaxEdges)/float64(2*s.Edges))
+	for i := range limits {
+		neighbours, _ := s.set.g.Row(i)
+		limits[i] = int(share * float64(max(len(neighbours), len(s.set.Of(i)))))
+	}
+	return limits
 }

@@ -24,22 +24,26 @@ type descent struct {
 	fit       float64
 }
 
+// stepSlip is how rough an evaluation may be between scans: the next one makes up for it.
+const stepSlip = 0.1
+
 // descend steps until the relative gap on the working set is within goal. It
 // reports being stuck when rounding has stopped the gap from falling.
-func (s *solve) descend(ctx context.Context, goal float64) (stuck bool, err error) {
+func (s *solve) descend(ctx context.Context, goal goal) (stuck bool, err error) {
 	if err := s.prepare(ctx); err != nil {
 		return false, err
 	}
 	d := &s.descent
 	bestGap, bestAt, streak := math.Inf(1), s.Iterations, 0
+	patience := s.Iterations + s.stepsPerScan()
 	for s.Iterations < s.MaxIterations {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
 		s.Iterations++
-		momentum := float64(streak) / float64(streak+3)
+		momentum := float64(streak) / float64(streak+2)
 		s.propose(momentum)
-		fit, err := s.evaluate(ctx, d.nextW, d.nextPull, false)
+		fit, err := s.evaluate(ctx, d.nextW, d.nextPull, stepSlip)
 		if err != nil {
 			return false, err
 		}
@@ -56,7 +60,7 @@ func (s *solve) descend(ctx context.Context, goal float64) (stuck bool, err erro
 			}
 		}
 		gap := s.relative(s.measure().gap(s.theta1, s.n))
-		if gap <= goal {
+		if gap <= goal.tight || (gap <= goal.loose && s.Iterations >= patience) {
 			return false, nil
 		}
 		if gap < 0.99*bestGap {
@@ -78,7 +82,14 @@ func (s *solve) prepare(ctx context.Context) (err error) {
 	for _, buffer := range []*[]float64{&d.lastW, &d.lastPull, &d.nextW, &d.nextPull, &d.stiffness} {
 		*buffer = slices.Grow((*buffer)[:0], len(set.w))[:len(set.w)]
 	}
-	players := s.model.stiffness(set.pattern())
+	// Only pairs that have weight, or are about to, crowd a player.
+	for pair := range d.stiffness {
+		d.stiffness[pair] = 1
+		if s.Iterations > 0 && set.w[pair] == 0 && set.pull[pair] < d.tau {
+			d.stiffness[pair] = 0
+		}
+	}
+	players := s.model.stiffness(set.matrix(d.stiffness))
 	for i, own := range players {
 		for pair := set.Starts[i]; pair < set.Starts[i+1]; pair++ {
 			d.stiffness[pair] = own + players[set.Others[pair]]
@@ -93,13 +104,13 @@ func (s *solve) prepare(ctx context.Context) (err error) {
 		s.propose(0)
 		set.w, d.nextW = d.nextW, set.w
 	}
-	d.fit, err = s.evaluate(ctx, set.w, set.pull, false)
+	d.fit, err = s.evaluate(ctx, set.w, set.pull, 1e-3)
 	return err
 }
 
 // evaluate returns the fit at the weights w, and sets their pulls.
-func (s *solve) evaluate(ctx context.Context, w, pull []float64, exact bool) (float64, error) {
-	fit, err := s.model.evaluate(ctx, s.set.matrix(w), exact)
+func (s *solve) evaluate(ctx context.Context, w, pull []float64, slip float64) (float64, error) {
+	fit, err := s.model.evaluate(ctx, s.set.matrix(w), slip)
 	if err == nil {
 		s.model.pull().Score(pull, &s.set.Pairs, s.Threads)
 	}

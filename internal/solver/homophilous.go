@@ -20,14 +20,16 @@ type homophilous struct {
 	seed *uint64
 	// e is R - B. It is the unknown of the step in B, since at small theta2 the
 	// difference would lose its digits: (I + theta2 L) E = theta2 L R.
-	e, b, bias []float64
-	solver     sparse.Solver
+	e              []float64
+	b, unmet, bias []float64
+	solver         sparse.Solver
 }
 
 func newHomophilous(base peerEffects, options Options) *homophilous {
 	return &homophilous{
 		peerEffects: base, seed: options.Seed,
-		e: make([]float64, len(base.A)), b: make([]float64, len(base.A)), bias: make([]float64, base.N),
+		e: make([]float64, len(base.A)), b: make([]float64, len(base.A)), unmet: make([]float64, len(base.A)),
+		bias: make([]float64, base.N),
 	}
 }
 
@@ -46,18 +48,22 @@ func (m *homophilous) firstPull() *scan.Form {
 	return m.pull()
 }
 
-func (m *homophilous) evaluate(ctx context.Context, g *sparse.Matrix, exact bool) (float64, error) {
-	m.residual(g)
-	smoother := sparse.Smoother(g, m.Theta2)
+func (m *homophilous) evaluate(ctx context.Context, g *sparse.Matrix, slip float64) (float64, error) {
+	size := m.residual(g)
 	laplacian := sparse.System{G: g, Diagonal: g.RowSums(), Scale: m.Theta2}
-	floats.Scale(m.Theta2, laplacian.Diagonal)
-	roughness := m.b // B is worked out afresh below
-	laplacian.Mul(roughness, m.r, m.K)
-	stop := sparse.Stop{Tolerance: 1e-14, Reduction: 1e-3}
-	if exact {
-		stop = sparse.Stop{Tolerance: 1e-13}
+	smoother := sparse.System{G: g, Diagonal: make([]float64, m.N), Scale: m.Theta2}
+	for i := range m.N {
+		laplacian.Diagonal[i] *= m.Theta2
+		smoother.Diagonal[i] = 1 + laplacian.Diagonal[i]
 	}
-	if err := m.solver.Solve(ctx, smoother, m.e, roughness, m.K, stop); err != nil {
+	// With the last E, the step in B has the residual theta2 L (R - E) - E.
+	g.Threads.For(len(m.b), 1<<14, func(_, lo, hi int) { floats.SubTo(m.b[lo:hi], m.r[lo:hi], m.e[lo:hi]) })
+	laplacian.MulThen(m.unmet, m.b, m.K, func(lo, hi int) float64 {
+		floats.Sub(m.unmet[lo*m.K:hi*m.K], m.e[lo*m.K:hi*m.K])
+		return 0
+	})
+	stop := sparse.Stop{Norm: 1e-14 * m.weight * math.Sqrt(size), Reduction: slip}
+	if err := m.solver.Correct(ctx, smoother, m.e, m.unmet, m.K, stop); err != nil {
 		return 0, err
 	}
 	return g.Threads.Sum(m.N, 1+1<<14/m.K, func(lo, hi int) float64 {

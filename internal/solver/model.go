@@ -14,9 +14,9 @@ import (
 type model interface {
 	// firstPull ranks the pairs before there is a network.
 	firstPull() *scan.Form
-	// evaluate returns the fit at g. Unless exact is set, it may err by a small
-	// part of the change since the last call.
-	evaluate(ctx context.Context, g *sparse.Matrix, exact bool) (float64, error)
+	// evaluate returns the fit at g. It may err by the share slip of the change
+	// since the last call.
+	evaluate(ctx context.Context, g *sparse.Matrix, slip float64) (float64, error)
 	// pull gives each pair's pull at the last g.
 	pull() *scan.Form
 	// stiffness estimates, for each player, the fit's curvature along that player's pairs in g.
@@ -78,7 +78,7 @@ func (m *independent) firstPull() *scan.Form {
 	return &scan.Form{N: m.N, K: m.K, Terms: []scan.Term{{Scale: 2 * m.weight * m.Beta, Left: m.A, Right: m.A}}}
 }
 
-func (m *independent) evaluate(_ context.Context, g *sparse.Matrix, _ bool) (float64, error) {
+func (m *independent) evaluate(_ context.Context, g *sparse.Matrix, _ float64) (float64, error) {
 	return m.weight * m.residual(g), nil
 }
 

@@ -60,3 +60,6 @@ func positive(x float64) uint64 { return ^uint64(int64(math.Float64bits(x)) >> 6
 func masked(x float64, mask uint64) float64 { return math.Float64frombits(math.Float64bits(x) & mask) }
 
 func positivePart(x float64) float64 { return masked(x, positive(x)) }
+
+// oneIfWeighted is 1 for a positive weight and 0 for +0.
+func oneIfWeighted(w float64) int { return int(-math.Float64bits(w) >> 63) }

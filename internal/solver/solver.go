@@ -74,7 +74,7 @@ type TooDenseError struct {
 func (e *TooDenseError) Error() string { return fmt.Sprintf("the network has some %d edges", e.Edges) }
 
 // How the working set grows: by this many pairs an owner in the first scan, and
-// after that by at least the second figure, or else by as many as have weight.
+// by up to the second figure in later ones, or more for an owner that has many.
 const firstLimit, leastLimit = 16, 10
 
 type solve struct {
@@ -100,7 +100,7 @@ func Solve(ctx context.Context, problem Problem, options Options) (*Solution, er
 	if err := s.begin(ctx); err != nil {
 		return nil, err
 	}
-	goal, bestGap := max(firstGoal, s.Tolerance/4), math.Inf(1)
+	goal, bestGap := s.goalAfter(0.1), math.Inf(1)
 	for {
 		stuck, err := s.descend(ctx, goal)
 		if err != nil {
@@ -123,7 +123,7 @@ func Solve(ctx context.Context, problem Problem, options Options) (*Solution, er
 			keepAbove, bestGap = check.keepAbove, check.seenGap
 		}
 		s.set = s.set.merge(check.found, keepAbove)
-		goal = min(goal, s.nextGoal(check.seenGap))
+		goal = s.goalAfter(min(0.1, bestGap, check.seenGap))
 	}
 }
 
@@ -141,17 +141,26 @@ func (s *solve) begin(ctx context.Context) error {
 	return nil
 }
 
-const firstGoal = 1e-4
+// goal is the relative gap to reach on the working set before the next scan.
+// Accuracy far past what the scan will find is wasted, but it does save scans. So
+// the tight goal holds until the steps have cost more than a scan, and then the loose one.
+type goal struct{ tight, loose float64 }
 
-// nextGoal is the gap to reach on the working set before the next scan. Accuracy
-// far past what the scan will find is wasted, but less so where scans are dear.
-func (s *solve) nextGoal(seenGap float64) float64 {
-	goal := seenGap * 1e-3
-	if goal < 100*s.Tolerance {
-		return s.Tolerance / 4
+func (s *solve) goalAfter(seenGap float64) goal {
+	last := s.Tolerance / 4
+	switch {
+	case seenGap < 1e3*s.Tolerance:
+		return goal{last, last}
+	case seenGap < 1e5*s.Tolerance:
+		return goal{last, seenGap / 30}
+	default:
+		return goal{seenGap / 1000, seenGap / 30}
 	}
-	return goal
 }
+
+// stepsPerScan is roughly how many steps cost as much as a scan and the new
+// working set. A pair costs a step some fifty times what it costs a scan.
+func (s *solve) stepsPerScan() int { return 8 + s.n*s.n/(100*len(s.set.w)) }
 
 // clearlyTooDense allows for a working set that has more edges than the optimum will.
 func clearlyTooDense(edges, limit int) bool { return edges-50_000-limit/4 > limit }

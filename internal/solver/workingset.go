@@ -2,7 +2,6 @@ package solver
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/parallel"
@@ -18,10 +17,11 @@ const pairGrain = 1 << 14
 type workingSet struct {
 	scan.Pairs
 	w, pull []float64
-	// g has each pair in both of its rows. For each of its entries, pairOf is the
-	// pair and columns the partner.
+	// Each pair stands in the rows of both its players: row i is columns and
+	// pairOf from rows[i] up to rows[i+1].
+	rows            []int
+	columns, pairOf []int32
 	g               *sparse.Matrix
-	pairOf, columns []int32
 }
 
 func newWorkingSet(pairs scan.Pairs, w, pull []float64, threads parallel.Threads) *workingSet {
@@ -35,8 +35,11 @@ func newWorkingSet(pairs scan.Pairs, w, pull []float64, threads parallel.Threads
 	}
 	set := &workingSet{
 		Pairs: pairs, w: w, pull: pull,
-		g:      &sparse.Matrix{Starts: starts, Columns: make([]int32, entries), Values: make([]float64, entries), Threads: threads},
-		pairOf: make([]int32, entries), columns: make([]int32, entries),
+		rows: starts, columns: make([]int32, entries), pairOf: make([]int32, entries),
+		g: &sparse.Matrix{
+			Starts: make([]int, n+1), Ends: make([]int, n),
+			Columns: make([]int32, entries), Values: make([]float64, entries), Threads: threads,
+		},
 	}
 	next := slices.Clone(starts)
 	put := func(row, column, pair int) {
@@ -84,33 +87,22 @@ func byPlayers(a, b schema.Edge) int {
 	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Target, b.Target))
 }
 
-// matrix returns G for the weights w. A pair without weight points at its own
-// row, which is in cache, to spare the product a trip to memory.
+// matrix returns G for the weights w, without the pairs that have none. It is valid until the next call.
 func (s *workingSet) matrix(w []float64) *sparse.Matrix {
 	g := s.g
 	g.Threads.For(g.Size(), 512, func(_, lo, hi int) {
+		columns, values, end := g.Columns, g.Values, s.rows[lo]
 		for i := lo; i < hi; i++ {
-			from, to := g.Starts[i], g.Starts[i+1]
-			partners, columns, values := s.columns[from:to], g.Columns[from:to], g.Values[from:to]
-			for e, pair := range s.pairOf[from:to] {
-				column, weight := partners[e], w[pair]
-				if math.Float64bits(weight) == 0 { // an integer test compiles without a branch
-					column = int32(i)
-				}
-				columns[e], values[e] = column, weight
+			g.Starts[i] = end
+			partners := s.columns[s.rows[i]:s.rows[i+1]]
+			for e, pair := range s.pairOf[s.rows[i]:s.rows[i+1]] {
+				columns[end], values[end] = partners[e], w[pair]
+				end += oneIfWeighted(w[pair])
 			}
+			g.Ends[i] = end
 		}
 	})
 	return g
-}
-
-// pattern returns the matrix with weight 1 on every pair.
-func (s *workingSet) pattern() *sparse.Matrix {
-	copy(s.g.Columns, s.columns)
-	for e := range s.g.Values {
-		s.g.Values[e] = 1
-	}
-	return s.g
 }
 
 // merge adds the found pairs, and drops those without weight whose pull is at most keepAbove.
@@ -149,7 +141,7 @@ func (s *workingSet) edges() []schema.Edge {
 	// Visiting the larger player in order leaves each smaller player's list sorted.
 	visit := func(use func(source, target int, weight float64)) {
 		for j := range n {
-			for e := s.g.Starts[j]; e < s.g.Starts[j+1]; e++ {
+			for e := s.rows[j]; e < s.rows[j+1]; e++ {
 				if i := int(s.columns[e]); i < j && s.w[s.pairOf[e]] > 0 {
 					use(i, j, s.w[s.pairOf[e]])
 				}

@@ -3,6 +3,10 @@
 package sparse
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphlearn/graphlearn/internal/kernel"
 	"github.com/graphlearn/graphlearn/internal/parallel"
 	"github.com/graphlearn/graphlearn/schema"
@@ -11,11 +15,12 @@ import (
 // Matrix is symmetric with a zero diagonal, in compressed rows. Each edge
 // stands in both of its rows.
 type Matrix struct {
-	// Row i is Columns and Values from Starts[i] up to Starts[i+1].
-	Starts  []int
-	Columns []int32
-	Values  []float64
-	Threads parallel.Threads
+	// Row i is Columns and Values from Starts[i] up to Starts[i+1], or up to
+	// Ends[i] where Ends is set, which lets threads fill rows of unknown length.
+	Starts, Ends []int
+	Columns      []int32
+	Values       []float64
+	Threads      parallel.Threads
 }
 
 // FromEdges builds the matrix of n players. Sorted edges give sorted rows.
@@ -33,7 +38,7 @@ func FromEdges(n int, edges []schema.Edge, threads parallel.Threads) *Matrix {
 	for i := range n {
 		m.Starts[i+1] += m.Starts[i]
 	}
-	next := append([]int(nil), m.Starts[:n]...)
+	next := slices.Clone(m.Starts[:n])
 	put := func(row, column int, value float64) {
 		m.Columns[next[row]], m.Values[next[row]] = int32(column), value
 		next[row]++
@@ -51,6 +56,9 @@ func (m *Matrix) Size() int { return len(m.Starts) - 1 }
 // Row returns player i's neighbours and the weights of the ties to them.
 func (m *Matrix) Row(i int) ([]int32, []float64) {
 	lo, hi := m.Starts[i], m.Starts[i+1]
+	if m.Ends != nil {
+		hi = m.Ends[i]
+	}
 	return m.Columns[lo:hi], m.Values[lo:hi]
 }
 
@@ -59,9 +67,7 @@ func (m *Matrix) RowSums() []float64 {
 	sums := make([]float64, m.Size())
 	for i := range sums {
 		_, weights := m.Row(i)
-		for _, w := range weights {
-			sums[i] += w
-		}
+		sums[i] = floats.Sum(weights)
 	}
 	return sums
 }

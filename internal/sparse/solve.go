@@ -54,37 +54,40 @@ func (s System) MulThen(dst, x []float64, k int, then func(lo, hi int) float64) 
 
 // Solve improves the N x k matrix x until the residual is at most tolerance times b in norm.
 func (s System) Solve(ctx context.Context, x, b []float64, k int, tolerance float64) error {
-	return new(Solver).Solve(ctx, s, x, b, k, Stop{Tolerance: tolerance})
+	size := s.G.eachRange(k, func(lo, hi int) float64 { return s.scaledSquares(b, k, lo, hi) })
+	if size == 0 {
+		clear(x)
+		return nil
+	}
+	residual := make([]float64, len(b))
+	s.MulThen(residual, x, k, func(lo, hi int) float64 {
+		floats.SubTo(residual[lo*k:hi*k], b[lo*k:hi*k], residual[lo*k:hi*k])
+		return 0
+	})
+	return new(Solver).Correct(ctx, s, x, residual, k, Stop{Norm: tolerance * math.Sqrt(size)})
 }
 
 // Stop says when a residual is small enough. Either test suffices.
 type Stop struct {
-	Tolerance float64 // relative to the right-hand side
+	Norm      float64
 	Reduction float64 // relative to the residual at the start
 }
 
 // Solver runs conjugate gradients, scaled with the diagonal, and keeps its
 // buffers between calls. The zero value is ready.
 type Solver struct {
-	residual, direction, image []float64
+	direction, image []float64
 }
 
-// Solve improves the N x k matrix x towards the solution of s x = b.
-func (c *Solver) Solve(ctx context.Context, s System, x, b []float64, k int, stop Stop) error {
+// Correct adds to the N x k matrix x the solution of s d = residual, and leaves
+// in residual what remains of it.
+func (c *Solver) Correct(ctx context.Context, s System, x, residual []float64, k int, stop Stop) error {
 	const maxSteps = 100_000
-	if len(c.residual) != len(b) {
-		c.residual, c.direction, c.image = make([]float64, len(b)), make([]float64, len(b)), make([]float64, len(b))
+	if len(c.direction) != len(x) {
+		c.direction, c.image = make([]float64, len(x)), make([]float64, len(x))
 	}
-	goal := s.G.eachRange(k, func(lo, hi int) float64 { return s.scaledSquares(b, k, lo, hi) })
-	if goal == 0 {
-		clear(x)
-		return nil
-	}
-	size := s.MulThen(c.residual, x, k, func(lo, hi int) float64 {
-		floats.SubTo(c.residual[lo*k:hi*k], b[lo*k:hi*k], c.residual[lo*k:hi*k])
-		return s.scaledSquares(c.residual, k, lo, hi)
-	})
-	goal = max(goal*stop.Tolerance*stop.Tolerance, size*stop.Reduction*stop.Reduction)
+	size := s.G.eachRange(k, func(lo, hi int) float64 { return s.scaledSquares(residual, k, lo, hi) })
+	goal := max(stop.Norm*stop.Norm, size*stop.Reduction*stop.Reduction)
 	previous := math.Inf(1)
 	for range maxSteps {
 		if size <= goal {
@@ -93,7 +96,7 @@ func (c *Solver) Solve(ctx context.Context, s System, x, b []float64, k int, sto
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		c.turn(s, k, size/previous)
+		c.turn(s, residual, k, size/previous)
 		curvature := s.MulThen(c.image, c.direction, k, func(lo, hi int) float64 {
 			return floats.Dot(c.direction[lo*k:hi*k], c.image[lo*k:hi*k])
 		})
@@ -103,19 +106,19 @@ func (c *Solver) Solve(ctx context.Context, s System, x, b []float64, k int, sto
 		step := size / curvature
 		previous, size = size, s.G.eachRange(k, func(lo, hi int) float64 {
 			floats.AddScaled(x[lo*k:hi*k], step, c.direction[lo*k:hi*k])
-			floats.AddScaled(c.residual[lo*k:hi*k], -step, c.image[lo*k:hi*k])
-			return s.scaledSquares(c.residual, k, lo, hi)
+			floats.AddScaled(residual[lo*k:hi*k], -step, c.image[lo*k:hi*k])
+			return s.scaledSquares(residual, k, lo, hi)
 		})
 	}
 	return ErrNotPositive
 }
 
 // turn sets the direction to the scaled residual plus keep times the last direction.
-func (c *Solver) turn(s System, k int, keep float64) {
+func (c *Solver) turn(s System, residual []float64, k int, keep float64) {
 	s.G.eachRange(k, func(lo, hi int) float64 {
 		for i := lo; i < hi; i++ {
 			inverse, direction := 1/s.diagonal(i), c.direction[i*k:][:k]
-			for column, r := range c.residual[i*k:][:k] {
+			for column, r := range residual[i*k:][:k] {
 				direction[column] = inverse*r + keep*direction[column]
 			}
 		}

@@ -22,13 +22,29 @@ func rowAddress(x, stride, rows, e reg.Register, ahead int) reg.Register {
 	return address
 }
 
+// lookahead is how many rows early a row is asked for, to cover the latency of memory.
+const lookahead = 8
+
+// futureRow emits the address of the row that is due in lookahead steps, or of
+// row rows[reach] if that comes first. It is only prefetched, so it may be wrong.
+func futureRow(x, stride, rows, e, reach reg.Register) reg.Register {
+	address := build.GP64()
+	build.LEAQ(at(e, lookahead), address)
+	build.CMPQ(address, reach)
+	build.CMOVQGT(reach, address)
+	build.MOVLQSX(operand.Mem{Base: rows, Index: address, Scale: 4}, address)
+	build.IMULQ(stride, address)
+	build.ADDQ(x, address)
+	return address
+}
+
 // combine has one loop for each number of vectors, so that the sums stay in registers.
 func combine() {
 	function("combineAVX2",
-		"func(dst, base *float64, own, scale float64, x *float64, stride, width int, rows *int32, weights *float64, count int)")
+		"func(dst, base *float64, own, scale float64, x *float64, stride, width int, rows *int32, weights *float64, count, reach int)")
 	dst, base, x := parameter("dst"), parameter("base"), parameter("x")
 	stride, last := parameter("stride"), parameter("width")
-	rows, weights, count := parameter("rows"), parameter("weights"), parameter("count")
+	rows, weights, count, reach := parameter("rows"), parameter("weights"), parameter("count"), parameter("reach")
 	build.SHLQ(operand.U8(3), stride)
 	build.SHLQ(operand.U8(3), last)
 	build.SUBQ(operand.U8(32), last)
@@ -53,6 +69,10 @@ func combine() {
 		e := build.GP64()
 		build.XORQ(e, e)
 		build.Label(label("edge"))
+		future := futureRow(x, stride, rows, e, reach)
+		for line := 0; line < 32*vectors; line += 64 {
+			build.PREFETCHT0(at(future, line))
+		}
 		row := rowAddress(x, stride, rows, e, 0)
 		build.VBROADCASTSD(operand.Mem{Base: weights, Index: e, Scale: 8}, factor)
 		for v, sum := range sums {
