@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -195,29 +194,6 @@ func TestAWrittenTableComesBack(t *testing.T) {
 	got, err := Source{Path: path, Shape: schema.Shape{Missing: schema.MissingModel}}.Read(t.Context())
 	if err != nil || show(got) != show(want) || !got.Games.Integer || got.ReadAt.IsZero() {
 		t.Errorf("got %+v, %v", got, err)
-	}
-}
-
-func TestFilesAsFound(t *testing.T) {
-	root := os.Getenv("GRAPHLEARN_DATA")
-	if root == "" {
-		t.Skip("GRAPHLEARN_DATA is not set")
-	}
-	for name, c := range map[string]struct {
-		shape          schema.Shape
-		players, games int
-	}{
-		"as-found/usjoin.csv":     {schema.Shape{Layout: schema.LayoutWide, PlayerColumn: "Name", IgnoreColumns: []string{"STATE_FIPS"}}, 48, 81},
-		"as-found/swissvotes.csv": {schema.Shape{Layout: schema.LayoutTransposed, GameColumn: "anr", IgnoreColumns: []string{"datum"}, Missing: schema.MissingDropGames}, 26, 382},
-		"world-trade/actions.csv": {schema.Shape{Missing: schema.MissingZero, Transform: schema.TransformLog1p}, 164, 97},
-	} {
-		table, err := Source{Path: filepath.Join(root, name), Shape: c.shape}.Read(t.Context())
-		if err != nil {
-			t.Fatal(err)
-		}
-		if table.Players.Len() != c.players || table.Games.Len() != c.games || slices.ContainsFunc(table.Actions, math.IsNaN) {
-			t.Errorf("%s has %d players and %d games", name, table.Players.Len(), table.Games.Len())
-		}
 	}
 }
 

@@ -64,6 +64,7 @@ func TestScannerRefuses(t *testing.T) {
 	for want, source := range map[string]io.Reader{
 		"line 2 opens a quote":     strings.NewReader("a\n\"b,c\nd\n"),
 		"line 2 has a stray quote": strings.NewReader("a\n\"b,c\n\"d\",e\n"),
+		"line 1 has more":          endless(','),
 		"line 1 is longer":         io.MultiReader(strings.NewReader(`"`), endless('x')),
 	} {
 		if _, _, err := scanAll(source); !errors.Is(err, schema.ErrInvalid) || !strings.Contains(err.Error(), want) {

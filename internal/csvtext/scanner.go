@@ -8,8 +8,11 @@ import (
 	"github.com/graphlearn/graphlearn/internal/fault"
 )
 
-// MaxRecordBytes bounds a line, or the lines that one quoted field joins.
-const MaxRecordBytes = 64 << 20
+// The limits of a line, or of the lines that one quoted field joins.
+const (
+	maxRecordBytes = 64 << 20
+	maxFields      = 2_000_000
+)
 
 // Value is one field of a record. A bare field has lost its padding; a quoted one is exact.
 type Value struct {
@@ -59,11 +62,11 @@ func (s *Scanner) Next() (record []Value, line int, err error) {
 
 // fill reads until the space is full, so that a long record is rescanned only when the space doubles.
 func (s *Scanner) fill() error {
-	if len(s.buf) >= MaxRecordBytes {
-		return fault.Invalid("line %d is longer than the limit of %d MB: look there for a quote that is never closed", s.line, MaxRecordBytes>>20)
+	if len(s.buf) >= maxRecordBytes {
+		return fault.Invalid("line %d is longer than the limit of %d MB: look there for a quote that is never closed", s.line, maxRecordBytes>>20)
 	}
 	if len(s.buf) >= len(s.space)/2 {
-		s.space = make([]byte, min(max(2*len(s.space), 64<<10), MaxRecordBytes))
+		s.space = make([]byte, min(max(2*len(s.space), 64<<10), maxRecordBytes))
 	}
 	n := copy(s.space, s.buf)
 	for n < len(s.space) && !s.eof {
@@ -104,6 +107,9 @@ func (s *Scanner) scan() error {
 		}
 		s.record = append(s.record, value)
 		if at < len(buf) && buf[at] == s.delimiter {
+			if len(s.record) == maxFields {
+				return fault.Invalid("line %d has more than the limit of %d fields: give the table in the long layout", s.line, maxFields)
+			}
 			at++
 			continue
 		}

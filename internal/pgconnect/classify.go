@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -37,6 +38,9 @@ func Classify(err error) error {
 	return err
 }
 
+// attemptPrefix is how pgx repeats the address before the cause.
+var attemptPrefix = regexp.MustCompile(`^\S+ \(\S*\): (dial error: dial \w+ \S+: (connect: )?|failed to write startup message: write failed: )?`)
+
 func classifyConnect(err *pgconn.ConnectError) error {
 	config := err.Config
 	failed := fmt.Sprintf("cannot connect to PostgreSQL at %s as %q", net.JoinHostPort(config.Host, strconv.Itoa(int(config.Port))), config.User)
@@ -46,6 +50,7 @@ func classifyConnect(err *pgconn.ConnectError) error {
 	// There is a line for each address, with and without TLS. The last is the most telling.
 	text := redact.Passwords(err.Unwrap().Error())
 	text = strings.TrimSpace(text[strings.LastIndexByte(text, '\n')+1:])
+	text = attemptPrefix.ReplaceAllString(text, "")
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
 	case untrusted || strings.Contains(text, "x509:"):

@@ -247,17 +247,23 @@ func TestAMostlyEmptyTableIsRefusedWithoutBeingLaidOut(t *testing.T) {
 	}
 }
 
-func TestAHugeSparseLogIsRefusedEarly(t *testing.T) {
+func TestHugeLogsAreRefusedEarly(t *testing.T) {
 	plan, err := NewPlan(schema.Shape{Missing: schema.MissingZero}, []Column{{Name: "player"}, {Name: "game"}, {Name: "action"}}, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	b, row := NewBuilder(plan, Options{RowNoun: "row"}), 0
-	for ; err == nil && row < 1_000_000; row++ {
-		id := Cell{Kind: Int, Int: int64(row)}
-		err = b.Add([]Cell{id, id, id}, row+1)
-	}
-	if !errors.Is(err, schema.ErrInvalid) || row != int(math.Sqrt(MaxCells))+1 {
-		t.Errorf("stopped at row %d with %v", row, err)
+	for _, c := range []struct {
+		ids, rows int
+		want      string
+	}{{math.MaxInt, int(math.Sqrt(MaxCells)) + 1, "too large"}, {10, 1_000_101, "--aggregate"}} {
+		var err error
+		b, row := NewBuilder(plan, Options{RowNoun: "row"}), 0
+		for ; err == nil && row < 2_000_000; row++ {
+			id := Cell{Kind: Int, Int: int64(row % c.ids)}
+			err = b.Add([]Cell{id, id, id}, row+1)
+		}
+		if !errors.Is(err, schema.ErrInvalid) || row != c.rows || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("stopped at row %d with %v", row, err)
+		}
 	}
 }

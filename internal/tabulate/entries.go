@@ -13,6 +13,7 @@ type entry struct {
 type entries struct {
 	full    [][]entry
 	current []entry
+	count   int64
 }
 
 func (l *entries) add(e entry) {
@@ -21,14 +22,7 @@ func (l *entries) add(e entry) {
 		l.current = make([]entry, 0, min(16+cap(l.current)*3/2, 1<<16))
 	}
 	l.current = append(l.current, e)
-}
-
-func (l *entries) count() int64 {
-	n := int64(len(l.current))
-	for _, chunk := range l.full {
-		n += int64(len(chunk))
-	}
-	return n
+	l.count++
 }
 
 func (l *entries) all(yield func(*entry) bool) {

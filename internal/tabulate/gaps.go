@@ -42,11 +42,12 @@ func treatGaps(t *schema.Table, how schema.Missing) error {
 	if g.total == n*k {
 		return fault.Invalid("the table has no actions: all of its %s are gaps. Check --action-column and --layout", Count(n*k, "cell"))
 	}
+	unplayed := countOf(n, g.byGame) // drop-players drops these games, or they would take every player with them
 	player, game, why := every, every, "for having gaps"
 	switch how {
 	case "":
 		return fault.Invalid("%s. Unknown is not zero, so choose --missing zero, mean, drop-games (leaves %s), drop-players (leaves %s) or model",
-			g.describe(t), Count(k-countPositive(g.byGame), "game"), Count(n-countPositive(g.byPlayer), "player"))
+			g.describe(t), Count(countOf(0, g.byGame), "game"), Count(countOf(unplayed, g.byPlayer), "player"))
 	case schema.MissingZero:
 		for i, action := range t.Actions {
 			if math.IsNaN(action) {
@@ -56,18 +57,11 @@ func treatGaps(t *schema.Table, how schema.Missing) error {
 		warn(t, "took %s of %d cells as zero", Count(g.total, "gap"), n*k)
 		return nil
 	case schema.MissingDropGames:
-		if countPositive(g.byGame) == k {
+		if !slices.Contains(g.byGame, 0) {
 			return fault.Invalid("--missing drop-games leaves no game: %s. Choose --missing zero, mean, drop-players or model", g.describe(t))
 		}
 		game = func(j int) bool { return g.byGame[j] == 0 }
 	case schema.MissingDropPlayers:
-		// A game that nobody played would take every player with it.
-		unplayed := 0
-		for _, count := range g.byGame {
-			if count == n {
-				unplayed++
-			}
-		}
 		if !slices.Contains(g.byPlayer, unplayed) {
 			return fault.Invalid("--missing drop-players leaves no player: %s. Choose --missing zero, mean, drop-games or model", g.describe(t))
 		}
@@ -90,7 +84,7 @@ func treatGaps(t *schema.Table, how schema.Missing) error {
 
 // refuseSparse spares the laying out of gigabytes only to say that they are gaps.
 func (p *part) refuseSparse() error {
-	if cells, values := p.cells(), p.entries.count(); p.plan.shape.Missing == "" && cells > 10_000_000 && cells > 4*values {
+	if cells, values := p.cells(), p.entries.count; p.plan.shape.Missing == "" && cells > 10_000_000 && cells > 4*values {
 		return fault.Invalid("the table is mostly gaps: %d players and %d games make %d cells, and there are %d values. If an absent row means that the player did nothing, give --missing zero; otherwise check --player-column and --game-column, or choose --missing mean, drop-games, drop-players or model",
 			len(p.players.text), len(p.games.text), cells, values)
 	}
@@ -120,10 +114,10 @@ func worst(counts []int, ids schema.IDs) string {
 	return joinSome(shown, len(having))
 }
 
-func countPositive(counts []int) int {
+func countOf(value int, counts []int) int {
 	n := 0
 	for _, count := range counts {
-		if count > 0 {
+		if count == value {
 			n++
 		}
 	}

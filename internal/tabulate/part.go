@@ -66,9 +66,14 @@ func (p *part) add(cells []Cell, row int) (err error) {
 	}
 	for i, at := range plan.properties {
 		if err := p.properties[i].set(e.player, &cells[at], plan.columns[at].Type); err != nil {
-			return fault.Invalid("%s: the column %s of player %s %v. Correct it, or take the column out of --player-properties",
-				p.place(row), Quote(plan.columns[at].Name), Quote(p.players.text[e.player]), err)
+			return fault.Invalid("%s, player %s: the column %s %v. Correct it, or take the column out of --player-properties",
+				p.place(row), Quote(p.players.text[e.player]), Quote(plan.columns[at].Name), err)
 		}
+	}
+	// More values than cells means repeats, so a long event log need not be read to its end.
+	if plan.shape.Aggregate == "" && p.entries.count > p.cells()+1_000_000 {
+		_, err := p.layOut(p.players.playerOrder(), p.games.playerOrder())
+		return fmt.Errorf("up to %s, %w", p.place(row), err)
 	}
 	return nil
 }
