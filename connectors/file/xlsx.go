@@ -1,12 +1,18 @@
 package file
 
 import (
+	"archive/zip"
+	"bufio"
+	"cmp"
 	"context"
+	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/xuri/excelize/v2"
@@ -33,6 +39,8 @@ type workbook struct {
 	// styled says that some cells are dates or padded with zeros, which only their style shows.
 	styled bool
 	open   []*excelize.Rows
+	// check returns checkSheets' verdict, which is worked out beside the reading.
+	check func() error
 }
 
 func openWorkbook(ctx context.Context, in *input, sheet string, keys []string) (g *grid, closeBook func(), err error) {
@@ -44,7 +52,8 @@ func openWorkbook(ctx context.Context, in *input, sheet string, keys []string) (
 	if err != nil {
 		return nil, nil, fault.Invalid("it is a zip file, but no xlsx workbook of up to %d GB unzipped (%v): unzip it, or save it as .xlsx or CSV", maxWorkbookBytes>>30, err)
 	}
-	w := &workbook{ctx: ctx, file: f}
+	w := &workbook{ctx: ctx, file: f, check: sync.OnceValue(func() error { return checkSheets(content) })}
+	go func() { _ = w.check() }()
 	w.simplifyStyles()
 	g = &grid{noun: "row"}
 	sheet, guess, err := w.chooseSheet(sheet, keys)
@@ -184,7 +193,7 @@ func (w *workbook) cursor(sheet string, options excelize.Options) func() ([]stri
 		if err = errors.Join(openErr, w.ctx.Err()); err == nil {
 			if rows.Next() {
 				values, err = rows.Columns(options)
-			} else if err = rows.Error(); err == nil {
+			} else if err = cmp.Or(rows.Error(), w.check()); err == nil {
 				return nil, io.EOF
 			}
 		}
@@ -193,6 +202,32 @@ func (w *workbook) cursor(sheet string, options excelize.Options) func() ([]stri
 		}
 		return values, nil
 	}
+}
+
+// checkSheets finds malformed XML, which excelize would take for the end of a sheet.
+func checkSheets(content *io.SectionReader) error {
+	archive, err := zip.NewReader(content, content.Size())
+	if err != nil {
+		return err
+	}
+	for _, part := range archive.File {
+		if name := strings.ToLower(part.Name); !strings.Contains(name, "worksheets") || !strings.HasSuffix(name, ".xml") {
+			continue
+		}
+		text, err := part.Open()
+		if err != nil {
+			return err
+		}
+		decoder := xml.NewDecoder(text)
+		decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) { return decode(bufio.NewReader(r), name) }
+		for err == nil {
+			_, err = decoder.Token()
+		}
+		if _ = text.Close(); !errors.Is(err, io.EOF) {
+			return fmt.Errorf("%s: %w", part.Name, err)
+		}
+	}
+	return nil
 }
 
 // refuseDamage, deferred, turns a library's panic on a malformed file into an error.

@@ -1,6 +1,10 @@
 package file
 
 import (
+	"archive/zip"
+	"bytes"
+	"io/fs"
+	"strings"
 	"testing"
 	"time"
 
@@ -55,6 +59,25 @@ func TestWorkbookGivesStoredValuesAndRealDates(t *testing.T) {
 	}
 	_, err := readText(t, s, book[:len(book)/2])
 	wantInvalid(t, err, "xlsx")
+}
+
+func TestAMalformedSheetIsNoShortTable(t *testing.T) {
+	book := bookOf(t, map[string][][]any{"Sheet1": {{"player", "game", "action"}, {"a", 1, 1}, {"b", 1, 2}}}, func(*excelize.File) {})
+	archive, err := zip.NewReader(strings.NewReader(book), int64(len(book)))
+	must(t, err)
+	var damaged strings.Builder
+	w := zip.NewWriter(&damaged)
+	for _, part := range archive.File {
+		content, err := fs.ReadFile(archive, part.Name)
+		must(t, err)
+		out, err := w.Create(part.Name)
+		must(t, err)
+		_, err = out.Write(bytes.Replace(content, []byte(`<row r="3"`), []byte(`& <row r="3"`), 1))
+		must(t, err)
+	}
+	must(t, w.Close())
+	_, err = readText(t, Source{}, damaged.String())
+	wantInvalid(t, err, "sheet1.xml")
 }
 
 func TestTwoFittingSheetsNeedAChoice(t *testing.T) {
