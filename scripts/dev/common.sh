@@ -65,3 +65,12 @@ install_or_explain() {
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$2" >/dev/null ||
     die "$1 is missing, and apt-get install $2 failed"
 }
+
+# install_python_packages FOLDER PIP_ARGUMENTS... makes a virtual environment, unless it is there.
+install_python_packages() {
+  [[ ! -e $1/installed ]] || return 0
+  python3 -c 'import ensurepip' 2>/dev/null || install_or_explain "Python with venv" python3-venv python
+  python3 -m venv --clear "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
+  touch "$1/installed"
+}
