@@ -73,6 +73,30 @@ func (g game) refine(ctx context.Context, x, b []float64, k int, tolerance float
 	return nil
 }
 
+// columns returns the pool's columns of M, indexed by player and nil for the others.
+func (g game) columns(ctx context.Context, pool []int, tolerance float64) ([][]float64, error) {
+	n := g.players()
+	of := make([][]float64, n)
+	for players := range slices.Chunk(pool, 16) {
+		width := len(players)
+		units := make([]float64, n*width)
+		for at, i := range players {
+			units[i*width+at] = 1
+		}
+		solved, err := g.solve(ctx, units, width, tolerance)
+		if err != nil {
+			return nil, err
+		}
+		for at, i := range players {
+			of[i] = make([]float64, n)
+			for row := range n {
+				of[i][row] = solved[row*width+at]
+			}
+		}
+	}
+	return of, nil
+}
+
 func (g game) tied(i, j int) bool {
 	neighbours, _ := g.g.Row(i)
 	_, found := slices.BinarySearch(neighbours, int32(j))

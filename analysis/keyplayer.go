@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
@@ -39,6 +40,9 @@ func keyPlayers(ctx context.Context, g game, meanActions, centrality []float64) 
 		return nil, nil, err
 	}
 	floats.Div(key.Values, diagonal)
+	if err := settleLeaders(ctx, g, key.Values, diagonal, errors); err != nil {
+		return nil, nil, err
+	}
 	var warnings []string
 	if worst := floats.Max(errors); worst > notableError {
 		warnings = append(warnings, fmt.Sprintf(
@@ -48,6 +52,34 @@ func keyPlayers(ctx context.Context, g game, meanActions, centrality []float64) 
 		errors[i] *= math.Abs(value)
 	}
 	return []schema.Measure{key, {Name: schema.KeyPlayerError, Values: errors}}, warnings, nil
+}
+
+// settleLeaders makes key exact for whoever may be among the ten highest, which is the
+// list that people read, as far as maxProbes columns of M allow.
+func settleLeaders(ctx context.Context, g game, key, diagonal, relativeErrors []float64) error {
+	const leaders = 10
+	for range maxProbes / probesAtOnce {
+		bounds := make([]float64, len(key))
+		for i, value := range key {
+			bounds[i] = -(value + 3*relativeErrors[i]*math.Abs(value))
+		}
+		order := ascending(bounds)
+		unsure := func(i int) bool { return relativeErrors[i] > 0 }
+		if !slices.ContainsFunc(order[:leaders], unsure) {
+			break
+		}
+		order = slices.DeleteFunc(order, func(i int) bool { return !unsure(i) })
+		pool := order[:min(probesAtOnce, len(order))]
+		solved, err := g.columns(ctx, pool, 1e-10)
+		if err != nil {
+			return err
+		}
+		for _, i := range pool {
+			key[i] *= diagonal[i] / solved[i][i]
+			relativeErrors[i] = 0
+		}
+	}
+	return nil
 }
 
 // exactDiagonal is that of M: with I - beta G = UᵀU, M_ii is the squared length of row i of U⁻¹.

@@ -19,9 +19,9 @@ type Options struct {
 // Measures computes community, katzBonacich, payoff and keyPlayer for each player,
 // from the network and the N x K actions that it was learned from.
 //
-// Above 1,000 players keyPlayer is an estimate, and a further measure,
-// keyPlayerError, holds its standard error. A game that is not stable gets only
-// community and payoff, and a warning.
+// Above 1,000 players keyPlayer is an estimate for all but the highest, and a further
+// measure, keyPlayerError, holds its standard error. A game that is not stable
+// gets only community and payoff, and a warning.
 func Measures(ctx context.Context, network *schema.Network, actions []float64, options Options) (measures []schema.Measure, warnings []string, err error) {
 	g, err := newGame(network, options.Threads)
 	if err != nil {

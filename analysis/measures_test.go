@@ -84,6 +84,24 @@ func TestLargeGamesStateTheErrorAndIgnoreThreads(t *testing.T) {
 	}
 }
 
+func TestTheTopKeyPlayersOfALargeGameAreExact(t *testing.T) {
+	const n = exactDiagonalUpTo + 1
+	network := randomGame(4, n, 1, 30, -0.9)
+	got, _ := measure(t, network, constant(n, 1), Options{})
+	g, _ := newGame(network, 0)
+	want, err := exactDiagonal(g)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, centrality := range got[schema.KatzBonacich] {
+		want[i] = centrality / want[i]
+	}
+	for _, i := range ascending(want)[n-10:] {
+		wantClose(t, "a top keyPlayer", got[schema.KeyPlayer][i], want[i], 1e-8)
+		wantClose(t, "its error", got[schema.KeyPlayerError][i], 0, 0)
+	}
+}
+
 func TestALargeErrorEarnsAWarning(t *testing.T) {
 	var couples []schema.Edge
 	for i := 0; i < 1200; i += 2 {

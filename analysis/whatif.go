@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -51,7 +52,7 @@ func WhatIf(ctx context.Context, network *schema.Network, scenario Scenario, opt
 	if err != nil {
 		return nil, err
 	}
-	cast := roster{index: network.Players.Index(), removed: make([]bool, g.players())}
+	cast := roster{ids: network.Players.Text, index: network.Players.Index(), removed: make([]bool, g.players())}
 	for _, id := range scenario.RemovePlayers {
 		i, err := cast.find(id)
 		if err != nil {
@@ -117,16 +118,21 @@ func (g game) withEdges(edges []schema.Edge) game {
 
 // roster finds the players that a scenario names.
 type roster struct {
+	ids     []string
 	index   map[string]int
 	removed []bool
 }
 
 func (r roster) find(id string) (int, error) {
-	i, found := r.index[id]
-	if !found {
-		return 0, fault.Invalid("the network has no player %q; ids match exactly, as they stand in players.csv or the graph", id)
+	if i, found := r.index[id]; found {
+		return i, nil
 	}
-	return i, nil
+	for _, known := range r.ids {
+		if strings.EqualFold(known, strings.TrimSpace(id)) {
+			return 0, fault.Invalid("the network has no player %q; did you mean %q?", id, known)
+		}
+	}
+	return 0, fault.Invalid("the network has no player %q; its %d players run from %q to %q", id, len(r.ids), r.ids[0], r.ids[len(r.ids)-1])
 }
 
 func (r roster) findRemaining(id string) (int, error) {

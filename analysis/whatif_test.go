@@ -78,6 +78,7 @@ func TestWhatIfRefusesWhatMakesNoSense(t *testing.T) {
 	const a, b, alone = "p00000", "p00001", "p00009"
 	for want, scenario := range map[string]Scenario{
 		`no player "nobody"`:       {RemovePlayers: []string{"nobody"}},
+		`did you mean "p00001"`:    {RemovePlayers: []string{"P00001 "}},
 		"both removed and changed": {RemovePlayers: []string{a}, Benefits: []BenefitChange{{Player: a}}},
 		"named twice":              {AddTies: []Tie{{a, a, 1}}},
 		"no tie to remove":         {RemoveTies: []Tie{{Source: a, Target: alone}}},

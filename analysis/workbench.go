@@ -50,26 +50,8 @@ func newWorkbench(ctx context.Context, g game, actions []float64, weight float64
 }
 
 func solveColumns(ctx context.Context, g game, pool []int, weight float64) (columns, error) {
-	n := g.players()
-	c := columns{of: make([][]float64, n), pull: g.beta * weight}
-	for players := range slices.Chunk(pool, 16) {
-		width := len(players)
-		units := make([]float64, n*width)
-		for at, i := range players {
-			units[i*width+at] = 1
-		}
-		solved, err := g.solve(ctx, units, width, exactly)
-		if err != nil {
-			return columns{}, err
-		}
-		for at, i := range players {
-			c.of[i] = make([]float64, n)
-			for row := range n {
-				c.of[i][row] = solved[row*width+at]
-			}
-		}
-	}
-	return c, nil
+	of, err := g.columns(ctx, pool, exactly)
+	return columns{of, g.beta * weight}, err
 }
 
 // response says how a tie changes a solution x of the game: by u times column i plus v

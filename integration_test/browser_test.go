@@ -191,12 +191,25 @@ func (b browserTab) ink() int {
 // screenshot saves the window as NAME.png in $GRAPHLEARN_SCREENSHOTS, if that is set.
 func (b browserTab) screenshot(name string) {
 	b.t.Helper()
+	b.save(name, chromedp.CaptureScreenshot())
+}
+
+// screenshotDownTo is screenshot for the top of the page, as far as the end of an element.
+func (b browserTab) screenshotDownTo(name, selector string) {
+	b.t.Helper()
+	pageValue[bool](b, `document.body.append(Object.assign(document.createElement("div"), {id: "frame",
+		style: "position: absolute; inset: 0 0 auto; pointer-events: none; height: " + (document.querySelector(%q).getBoundingClientRect().bottom + 15) + "px"})), true`, selector)
+	b.save(name, chromedp.Screenshot("#frame"))
+}
+
+func (b browserTab) save(name string, capture chromedp.Action[[]byte]) {
+	b.t.Helper()
 	dir := os.Getenv("GRAPHLEARN_SCREENSHOTS")
 	if dir == "" {
 		return
 	}
 	b.settle()
-	picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
+	picture, err := chromedp.Run(b.ctx, capture)
 	if err == nil {
 		err = os.WriteFile(filepath.Join(dir, name+".png"), picture, 0o644)
 	}

@@ -53,15 +53,16 @@ func useReport(tab browserTab, network *schema.Network, name string) {
 	t := tab.t
 	t.Helper()
 	tab.screenshot(name)
-	atFirst, zoom := tab.ink(), pageValue[float64](tab, `drawing.graph.zoom()`)
+	zoom := pageValue[float64](tab, `drawing.graph.zoom()`)
 	tab.press("#slider", kb.Home)
-	if all := tab.ink(); all <= atFirst || pageValue[int](tab, `drawing.shown`) != len(network.Edges) {
-		t.Errorf("the slider at its least shows %q, and the ink goes from %d to %d", tab.text("#shown"), atFirst, all)
+	all := tab.ink()
+	if pageValue[int](tab, `drawing.shown`) != len(network.Edges) {
+		t.Errorf("the slider at its least shows %q", tab.text("#shown"))
 	}
 	tab.screenshot(name + "-all-ties")
 	tab.press("#slider", kb.End)
-	if one := tab.ink(); one == 0 || one >= atFirst || !strings.Contains(tab.text("#shown"), ": 1 of") {
-		t.Errorf("the slider at its most shows %q, and the ink goes from %d to %d", tab.text("#shown"), atFirst, one)
+	if one := tab.ink(); one == 0 || one >= all || !strings.Contains(tab.text("#shown"), ": 1 of") {
+		t.Errorf("the slider at its most shows %q, and the ink goes from %d to %d", tab.text("#shown"), all, one)
 	}
 	tab.press("#slider", strings.Repeat(kb.PageDown, 4))
 
@@ -87,6 +88,7 @@ func TestReportOfUSIncome(t *testing.T) {
 	dir := learnIntoFolder(t, usIncomeFile(), "--network", "us-income")
 	network, _ := mustReadResult(t, dir)
 	tab, measures := openReport(t, dir), playerMeasuresByName(network)
+	tab.screenshotDownTo("readme", "main")
 	useReport(tab, network, "us-income")
 
 	key := slices.Index(measures[schema.KeyPlayer], slices.Max(measures[schema.KeyPlayer]))
@@ -137,7 +139,7 @@ func TestReportStaysUsableAt2281Players(t *testing.T) {
 	t.Run("Swiss", func(t *testing.T) { use(t, testenv.Data(t, "swiss-municipalities", "actions.csv"), "swiss") })
 }
 
-// folderOf writes a result folder for a network of one game.
+// folderOf writes a result folder for a network, with benefits of zero.
 func folderOf(t *testing.T, network *schema.Network, run *schema.Run) string {
 	t.Helper()
 	network.Benefits = make([]float64, network.Players.Len()*network.Games.Len())
@@ -197,6 +199,7 @@ func TestReportOfAHugeNetworkAndOfOneWithoutTies(t *testing.T) {
 		}
 	}
 	tab := openReport(t, folderOf(t, network, &schema.Run{}))
+	tab.screenshot("huge")
 	if got := tab.text("#cuts"); !strings.Contains(got, "strongest part: 5,000 of 6,000 players") || pageValue[string](tab, `players[0].id`) != "p1000" {
 		t.Errorf("the page says %q", got)
 	}

@@ -3,4 +3,4 @@
 report-picture: ## Redraw docs/report.png in headless Chromium
 	shots=$$(mktemp -d) && trap 'rm -rf "$$shots"' EXIT && \
 	GRAPHLEARN_SCREENSHOTS=$$shots go test -count=1 -tags integration -run TestReportOfUSIncome ./integration_test && \
-	cp "$$shots/us-income.png" docs/report.png
+	cp "$$shots/readme.png" docs/report.png

@@ -13,11 +13,11 @@ import (
 
 func scenarioFlags() flagGroup {
 	return flagGroup{"Changes (each may be repeated)", []cli.Flag{
-		newVerbatimFlag("set-benefit", "`PLAYER=VALUE` replaces a player's marginal benefit in every game"),
-		newVerbatimFlag("add-benefit", "`PLAYER=AMOUNT` adds to a player's marginal benefit in every game; the amount may be negative"),
+		newVerbatimFlag("set-benefit", "replace a player's marginal benefit in every game: `PLAYER=VALUE`"),
+		newVerbatimFlag("add-benefit", "add to a player's marginal benefit in every game: `PLAYER=AMOUNT`, which may be negative"),
 		newVerbatimFlag("remove-player", "take this `PLAYER` out of the game"),
-		newVerbatimFlag("add-tie", "`A,B[,WEIGHT]` ties two players, or adds to their tie; the weight is by default the network's mean. Put an id that has a comma in double quotes"),
-		newVerbatimFlag("remove-tie", "`A,B` cuts the tie of two players"),
+		newVerbatimFlag("add-tie", "tie two players, or add to their tie: `A,B[,WEIGHT]`. The weight is by default the network's mean. Put an id that has a comma in double quotes"),
+		newVerbatimFlag("remove-tie", "cut the tie of two players: `A,B`"),
 	}}
 }
 

@@ -109,10 +109,11 @@ func raisePayoff(c *cli.Context, q question) (answer, error) {
 }
 
 type newTieRow struct {
-	Source string  `json:"source"`
-	Target string  `json:"target"`
-	Weight float64 `json:"weight"`
-	Gini   float64 `json:"gini"`
+	Source     string  `json:"source"`
+	Target     string  `json:"target"`
+	Weight     float64 `json:"weight"`
+	Gini       float64 `json:"gini"`
+	GiniChange float64 `json:"giniChange"`
 }
 
 func evenPayoffs(c *cli.Context, q question) (answer, error) {
@@ -121,9 +122,9 @@ func evenPayoffs(c *cli.Context, q question) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	rows := make([]newTieRow, len(m.Ties))
+	rows, gini := make([]newTieRow, len(m.Ties)), m.Before.Gini
 	for at, tie := range m.Ties {
-		rows[at] = newTieRow{tie.Source, tie.Target, tie.Weight, tie.Gini}
+		rows[at], gini = newTieRow{tie.Source, tie.Target, tie.Weight, tie.Gini, tie.Gini - gini}, tie.Gini
 	}
 	method := "There are too many sets of ties to try them all: these were chosen one by one, and a better set may exist."
 	if m.Optimal {

@@ -5,7 +5,7 @@
 // first); a tie has source, target, weight and rank (0 for the strongest).
 class Drawing {
   constructor(container, players, ties, onPick) {
-    Object.assign(this, { container, players, ties, shown: 0, selected: null, hovered: null, lit: null, labels: [] });
+    Object.assign(this, { container, players, ties, shown: 0, selected: null, hovered: null, lit: null });
     this.byStrength = [...players].sort((a, b) => b.strength - a.strength);
     const strongest = this.byStrength[0].strength || 1;
     for (const player of players) player.size = 0.55 + 0.65 * Math.sqrt(player.strength / strongest);
@@ -38,7 +38,7 @@ class Drawing {
       .distance(34)
       .strength((tie) => loose(tie) * (tie.source.community === tie.target.community ? 1 : 0.3));
     graph.d3Force("charge").strength(players.length > 300 ? -45 : -90).theta(1.1);
-    const wide = Math.max(1, this.container.clientWidth / Math.max(1, this.container.clientHeight));
+    const wide = Math.max(1, this.container.clientWidth / Math.max(1, this.container.clientHeight)) ** 0.7;
     const gravity = (alpha) => {
       for (const player of players) {
         player.vx -= (0.05 / wide) * alpha * player.x;
@@ -180,22 +180,23 @@ class Drawing {
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     Object.assign(context, { font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
     Object.assign(context, { fillStyle: "#1c2431", strokeStyle: "#ffffffe0", lineWidth: 3, lineJoin: "round" });
-    this.labels = [];
+    const labels = [];
     const candidates = [this.hovered, this.selected, ...this.byStrength.filter((player) => this.isLit(player))];
     for (const player of candidates) {
-      if (!player || this.labels.length >= (crowded ? 40 : 150)) continue;
+      if (!player || labels.length >= (crowded ? 40 : 150)) continue;
       const { x, y } = this.graph.graph2ScreenCoords(player.x, player.y);
       if (!(x > 0 && x < width && y > 0 && y < height)) continue;
       player.labelWidth ??= context.measureText(player.short).width;
-      const fits = (labelY) =>
-        !this.labels.some((other) => other.player === player ||
-          (Math.abs(other.y - labelY) < 13 + margin && Math.abs(other.x - x) < (other.player.labelWidth + player.labelWidth) / 2 + margin));
-      const offset = this.radiusOf(player, zoom) + 8;
-      const labelY = [y + offset, y - offset].find(fits);
-      if (labelY === undefined) continue;
-      this.labels.push({ player, x, y: labelY });
-      context.strokeText(player.short, x, labelY);
-      context.fillText(player.short, x, labelY);
+      const clashes = (a, b) => a.player === b.player ||
+        (Math.abs(a.y - b.y) < 13 + margin && Math.abs(a.x - b.x) < (a.player.labelWidth + b.player.labelWidth) / 2 + margin);
+      const [down, aside] = [this.radiusOf(player, zoom) + 8, player.labelWidth / 2 - 8];
+      const label = [[0, down], [0, -down], [aside, down], [-aside, down]]
+        .map(([dx, dy]) => ({ player, x: x + dx, y: y + dy }))
+        .find((place) => !labels.some((other) => clashes(place, other)));
+      if (!label) continue;
+      labels.push(label);
+      context.strokeText(player.short, label.x, label.y);
+      context.fillText(player.short, label.x, label.y);
     }
     context.restore();
   }

@@ -186,7 +186,7 @@ document.addEventListener("click", (event) => {
 });
 
 for (const button of document.querySelectorAll("[data-player]")) button.prepend(dot(players[button.dataset.player]));
-const atFirst = Math.min(ties.length, Math.max(100, 4 * players.length), 8000);
+const atFirst = Math.min(ties.length, Math.max(100, 3 * players.length), 8000);
 byId("slider").value = Math.floor(1000 * (1 - Math.sqrt(atFirst / (ties.length || 1))));
 slide();
 showCommunities();
