@@ -83,3 +83,16 @@ func TestPartitionsFailAreSkippedAndLeaveOneByOne(t *testing.T) {
 	s.wantNetworks("/a", "/b", "/c", "/lookalike")
 	s.wantSQL(3, `SELECT count(*) FROM graphlearn.latest_runs`)
 }
+
+func TestBatchGivesUpDuringAnOutage(t *testing.T) {
+	s := newSceneWithStore(t)
+	for part := range 12 {
+		s.play(string(rune('a'+part)), 0, simulate.Settings{Players: 6, Games: 10, Degree: 2})
+	}
+	s.whenStoring(`PERFORM nextval('public.tries'); RAISE disk_full`)
+	batch := s.batch("sync", 75, "--partition-by", "part", "--threads", "1")
+	s.wantSQL(8, `SELECT last_value FROM tries`)
+	if len(batch.Runs) != 12 || !strings.Contains(batch.Runs[11].Error, "not tried") {
+		t.Errorf("the summary is %+v", batch)
+	}
+}

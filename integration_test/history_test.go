@@ -245,3 +245,40 @@ func TestStoreAndQueueWorkBehindPgBouncer(t *testing.T) {
 	s.wantSQL("done done done", `SELECT string_agg(status, ' ') FROM graphlearn.runs`)
 	s.wantViewsToEqualGraph()
 }
+
+// whenStoring runs PL/pgSQL each time a result's edges have been copied in, but not
+// committed. It can count with the sequence tries, which outlives a rollback.
+func (s *scene) whenStoring(statement string) {
+	s.pg.Exec(s.t, `CREATE SEQUENCE public.tries;
+		CREATE FUNCTION public.fault() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN `+statement+`; RETURN NULL; END $$;
+		CREATE TRIGGER fault AFTER INSERT ON graphlearn.edges EXECUTE FUNCTION public.fault()`)
+}
+
+func TestStoreCutInMidWriteLosesNothing(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("", 0, simulate.Settings{})
+	first := s.sync()
+	s.whenStoring(`IF nextval('public.tries') = 1 THEN PERFORM pg_terminate_backend(pg_backend_pid()), pg_sleep(60); END IF`)
+	s.expect(75, s.on("sync", "--beta", "0.2"), "the store")
+	s.wantSQL(first.Edges, `SELECT count(*) FROM graphlearn.edges`)
+	s.wantViewsToEqualGraph()
+	s.sync("--beta", "0.2")
+	s.wantSQL("done failed done", `SELECT string_agg(status, ' ' ORDER BY started_at) FROM graphlearn.runs`)
+	s.wantViewsToEqualGraph()
+}
+
+func TestOlderReadingIsSupersededInGraphAndViews(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("", 0, simulate.Settings{})
+	s.pg.Exec(t, `SELECT pg_advisory_lock(1)`)
+	slow := testenv.Start(t, s.env, "sync", "--network", s.network, "--json", "--keep", "1", "--query",
+		`SELECT player, game, action * action AS action FROM actions, pg_advisory_xact_lock_shared(1)`)
+	s.await(`SELECT EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory')`)
+	newer := s.sync()
+	s.pg.Exec(t, `SELECT pg_advisory_unlock(1)`)
+	result := slow.Wait()
+	if run := printed[schema.Run](t, result); result.Exit != 0 || run.Status != schema.Superseded || s.publishedRun() != newer.ID {
+		t.Errorf("exit %d\n%s", result.Exit, result.Stderr)
+	}
+	s.wantViewsToEqualGraph()
+}

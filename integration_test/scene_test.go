@@ -135,9 +135,9 @@ func (s *scene) wantSQL(want any, query string, args ...any) {
 }
 
 // await polls until a query returns true.
-func (s *scene) await(query string, args ...any) {
+func (s *scene) await(query string) {
 	s.t.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); s.sql(query, args...) != "true"; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(3 * time.Minute); s.sql(query) != "true"; time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			s.t.Fatalf("never became true: %s", query)
 		}

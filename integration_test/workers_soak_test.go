@@ -64,14 +64,21 @@ func TestStoppedWorkerReturnsItsJob(t *testing.T) {
 	s := newSceneWithStore(t)
 	s.play("", 0, simulate.Settings{})
 	s.batch("enqueue", 0)
-	s.pg.Exec(t, `CREATE FUNCTION public.stall() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(40); RETURN NEW; END $$;
-		CREATE TRIGGER stall BEFORE INSERT ON graphlearn.results FOR EACH ROW EXECUTE FUNCTION public.stall()`)
+	s.whenStoring(`IF nextval('public.tries') = 1 THEN PERFORM pg_sleep(40); END IF`)
 	worker := s.startWorker()
 	s.await(`SELECT EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep')`)
 	s.stopWorker(worker)
 	s.wantSQL("available 0", `SELECT state || ' ' || attempt FROM graphlearn.river_job`)
 
-	s.pg.Exec(t, `DROP TRIGGER stall ON graphlearn.results`)
 	s.must("worker", "--until-empty")
+	s.wantViewsToEqualGraph()
+}
+
+func TestJobTimeoutEndsOneAttempt(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("", 0, simulate.Settings{})
+	s.batch("enqueue", 0)
+	s.whenStoring(`IF nextval('public.tries') = 1 THEN PERFORM pg_sleep(40); END IF`)
+	s.expect(0, []string{"worker", "--until-empty", "--job-timeout", "20s"}, "will be retried", "--job-timeout")
 	s.wantViewsToEqualGraph()
 }

@@ -78,6 +78,16 @@ func TestWorkersDoWhatSyncDoes(t *testing.T) {
 	s.wantStatuses(s.batch("sync", 2, flags...), "/a unchanged, /b unchanged, /c unchanged, /gap failed, /lone failed")
 }
 
+func TestEnqueueOutlivesAValueThatCannotBeAName(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("a", 0, simulate.Settings{})
+	s.pg.Exec(t, `INSERT INTO actions SELECT (SELECT string_agg(md5(i::text), '') FROM generate_series(1, 120) i), player, game, action FROM actions`)
+	if p := s.progress(s.batch("enqueue", 2, "--partition-by", "part").ID); p.Queued != 1 || p.Failed != 1 {
+		t.Errorf("the batch is %+v", p)
+	}
+	s.wantSQL("failed", `SELECT status FROM graphlearn.runs`)
+}
+
 func TestQueueEndsAtTheLastReading(t *testing.T) {
 	s := newSceneWithStore(t)
 	s.play("", 1, simulate.Settings{})
@@ -93,13 +103,7 @@ func TestQueueEndsAtTheLastReading(t *testing.T) {
 func TestWorkerRetriesWhatIsTemporary(t *testing.T) {
 	s := newSceneWithStore(t)
 	s.play("", 0, simulate.Settings{})
-	// A sequence outlives the rollback, so the store runs out of space exactly once.
-	s.pg.Exec(t, `CREATE SEQUENCE public.tries;
-		CREATE FUNCTION public.fail_once() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-			IF nextval('public.tries') = 1 THEN RAISE disk_full; END IF;
-			RETURN NEW;
-		END $$;
-		CREATE TRIGGER fail_once BEFORE INSERT ON graphlearn.results FOR EACH ROW EXECUTE FUNCTION public.fail_once()`)
+	s.whenStoring(`IF nextval('public.tries') = 1 THEN RAISE disk_full; END IF`)
 	s.batch("enqueue", 0)
 	s.expect(0, []string{"worker", "--until-empty"}, "will be retried")
 	s.wantSQL("failed done", `SELECT string_agg(status, ' ' ORDER BY started_at) FROM graphlearn.runs`)

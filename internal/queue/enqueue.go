@@ -94,7 +94,7 @@ func insertTasks(ctx context.Context, client *river.Client[pgx.Tx], tx pgx.Tx, b
 			continue
 		}
 		add(`INSERT INTO graphlearn.tasks (network, fingerprint, since, status, error, ended_at)
-			VALUES ($1, '', $2, 'failed', $3, now()) RETURNING task_id`, store.Text(task.Network), batch, store.Text(task.Err.Error()))
+			VALUES ($1, '', $2, 'failed', $3, now()) RETURNING task_id`, store.Name(task.Network), batch, store.Text(task.Err.Error()))
 	}
 	jobs, err := jobsFor(ctx, tx, batch, sound)
 	if err != nil {

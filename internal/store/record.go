@@ -18,7 +18,7 @@ func (s *Store) Begin(ctx context.Context, run *schema.Run, settings any) error 
 	_, err := s.pool.Exec(ctx, `
 		INSERT INTO graphlearn.runs (run_id, network, status, batch_id, settings, summary)
 		VALUES ($1, $2, 'running', nullif($3, ''), $4, $5)`,
-		run.ID, Text(run.Network), run.Batch, settings, storable(&started))
+		run.ID, Name(run.Network), run.Batch, settings, storable(&started))
 	return Explain(err)
 }
 
@@ -114,6 +114,14 @@ func deleteResults(ctx context.Context, tx pgx.Tx, results []int64) error {
 // Text replaces what PostgreSQL cannot store, and a message about a broken file may quote.
 func Text(text string) string {
 	return strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
+}
+
+// Name is [Text] for the name of a network, cut to fit an index. Only a name that
+// has been refused is that long, but its failure must still be recorded.
+func Name(network string) string {
+	const maxBytes = 1500
+	name := Text(network)
+	return Text(name[:min(len(name), maxBytes)])
 }
 
 func storable(run *schema.Run) *schema.Run {
