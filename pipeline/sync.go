@@ -194,6 +194,9 @@ func (r *run) learn(ctx context.Context, table *schema.Table, stored *store.Entr
 	s := r.summary
 	r.network, r.score = learned.Network, learned.Score
 	s.Fit, s.Edges, s.LearnedAt = learned.Fit, len(learned.Network.Edges), time.Now().UTC()
+	if s.Choice != "" {
+		r.logStage(s.Choice)
+	}
 	r.logStage("learned", "learner", s.Learner, "edges", s.Edges, "beta", s.Beta, "spectralRadius", s.SpectralRadius, "gap", s.Gap)
 	r.warn(learned.Warnings...)
 

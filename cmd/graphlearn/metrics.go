@@ -30,6 +30,7 @@ var networkGauges = []struct {
 	{"graphlearn_edges", "Edges in the network.", func(r *schema.Run) float64 { return float64(r.Edges) }},
 	{"graphlearn_gap", "Certified relative gap to the optimum.", func(r *schema.Run) float64 { return r.Gap }},
 	{"graphlearn_spectral_radius", "Spectral radius of beta G; the game is stable below 1.", func(r *schema.Run) float64 { return r.SpectralRadius }},
+	{"graphlearn_signal", "Distance of the table from its shuffled self, in standard deviations.", func(r *schema.Run) float64 { return r.Signal }},
 	{"graphlearn_warnings", "Warnings about the network.", func(r *schema.Run) float64 { return float64(len(r.Warnings)) }},
 }
 
