@@ -73,8 +73,12 @@ func (f cypherFacts) checks() map[string]cypherCheck {
 	iowa, k, community := f.index["Iowa"], f.Games.Len(), f.measures[schema.Community]
 	pairs, between, games := map[string]float64{}, map[string]float64{}, map[string]float64{}
 	outside := make([]float64, f.Players.Len())
-	for _, e := range f.Edges {
-		pairs[f.Players.Text[e.Source]+"|"+f.Players.Text[e.Target]] = e.Weight
+	stable := map[string]float64{}
+	for at, e := range f.Edges {
+		pair := f.Players.Text[e.Source] + "|" + f.Players.Text[e.Target]
+		if pairs[pair] = e.Weight; f.EdgeMeasures[0].Values[at] >= 0.9 {
+			stable[pair] = e.Weight
+		}
 		if a, b := community[e.Source], community[e.Target]; a != b {
 			between[fmt.Sprint(min(a, b), "|", max(a, b))] += e.Weight
 			outside[e.Source] += e.Weight
@@ -100,6 +104,7 @@ func (f cypherFacts) checks() map[string]cypherCheck {
 		"When was it learned, and were there warnings?":  f.checkRun,
 		"Who influences a player most?":                  cypherTop(f.byPlayer(func(i int) float64 { return f.weight[iowa][i] }), 5, "player", "weight"),
 		"Which ties are strongest?":                      cypherTop(pairs, 10, "source", "target", "weight"),
+		"Which ties can I rely on?":                      cypherTop(stable, len(stable), "source", "target", "weight"),
 		"Whose departure would cost most?":               cypherTop(measure(schema.KeyPlayer), 5, "player", "fallInTotalAction"),
 		"Where does an incentive go furthest?":           cypherTop(measure(schema.KatzBonacich), 5, "player", "riseInTotalAction"),
 		"What are the communities?":                      f.checkCommunities,
@@ -172,7 +177,7 @@ func (f cypherFacts) checkChain(t *testing.T, rows []map[string]any) {
 func TestEveryQueryOfTheCypherPage(t *testing.T) {
 	graph, dir := testenv.NewNeo4j(t), t.TempDir()
 	name := graph.Network(t)
-	testenv.MustRun(t, graph.Env(), "sync", "--file", usIncomeFile(), "--network", name, "--out", dir)
+	testenv.MustRun(t, graph.Env(), "sync", "--file", usIncomeFile(), "--network", name, "--bootstrap", "20", "--out", dir)
 	// A second network with the same ids shows up any query that forgets to name its own.
 	testenv.MustRun(t, graph.Env(), "sync", "--file", usIncomeFile(), "--network", graph.Network(t), "--learner", "independent", "--beta", "0.3")
 	checks := newCypherFacts(mustReadResult(t, dir)).checks()

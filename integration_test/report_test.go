@@ -38,7 +38,7 @@ func wantPlayerShown(tab browserTab, network *schema.Network, i int) {
 	tab.click("#benefits summary")
 	tab.await(`document.querySelector("#benefits table")`)
 	k := network.Games.Len()
-	for selector, want := range map[string][]float64{"#ties td.number": weights, "#benefits td.number": network.Benefits[i*k : (i+1)*k]} {
+	for selector, want := range map[string][]float64{"#ties td.weight": weights, "#benefits td.number": network.Benefits[i*k : (i+1)*k]} {
 		if got := tab.texts(selector); !slices.EqualFunc(got, want, func(text string, value float64) bool {
 			shown, err := strconv.ParseFloat(text, 64)
 			return err == nil && math.Abs(shown-value) <= 1e-3*math.Abs(value)
@@ -162,6 +162,7 @@ func TestReportKeepsHostileTextAsText(t *testing.T) {
 		Players: schema.IDs{Text: hostile}, Games: schema.IDs{Text: hostile},
 		PlayerMeasures: []schema.Measure{{Name: schema.Strength, Values: slices.Repeat([]float64{1}, len(hostile))}},
 		Properties:     []schema.Property{{Name: `<img src=y>`}},
+		EdgeMeasures:   []schema.Measure{{Name: schema.Stability, Values: slices.Repeat([]float64{0.5}, len(hostile)-1)}},
 	}
 	for i, id := range hostile {
 		network.Properties[0].Values = append(network.Properties[0].Values, id)
@@ -178,13 +179,17 @@ func TestReportKeepsHostileTextAsText(t *testing.T) {
 		}
 	}
 	wantPlayerShown(tab, network, len(hostile)-1)
+	if got := tab.text("#ties"); !strings.Contains(got, "weightstability") || !strings.HasSuffix(got, "0.5") {
+		t.Errorf("the ties lack their stability: %q", got)
+	}
+	tab.screenshot("hostile-player")
 	tab.press("#search", "<img")
 	tab.screenshot("hostile")
 	if got := tab.texts("#matches .player"); !slices.Equal(got, []string{`<img src=x onerror=alert(2)>`}) {
 		t.Errorf("the search finds %q", got)
 	}
 	if tab.text("h1") != name || !slices.Equal(tab.texts("#warnings li"), hostile[:5]) || len(tab.texts("script")) != 3 ||
-		len(tab.texts("img, [onload], [onclick], [onerror]")) > 0 || len(tab.texts("#run .worrying")) != 2 {
+		len(tab.texts("img, [onload], [onclick], [onerror]")) > 0 || len(tab.texts("#run .worrying")) != 3 {
 		t.Errorf("the page is not as it should be: %q, %q", tab.text("h1"), tab.texts("#warnings li"))
 	}
 }

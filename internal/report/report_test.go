@@ -83,6 +83,9 @@ func TestTheRunInPlainWords(t *testing.T) {
 		"higher --max-iterations":  {},
 		"the game is stable":       {SpectralRadius: 0.99},
 		"the game is unstable":     {SpectralRadius: 1},
+		"About 42% of the ties":    {Signal: 9, BeyondChance: 0.42},
+		"every tie may be chance":  {Signal: 1},
+		"by held-out games":        {Choice: "by held-out games"},
 		"similar benefits":         {Learner: "homophilous"},
 	} {
 		if html, _, _ := written(t, band(3, 1, 1), schema.Run{Fit: fit}); !strings.Contains(html, want) {

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
+	"github.com/graphlearn/graphlearn/internal/evidence"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -41,6 +42,8 @@ var learners = map[string]string{
 
 var normalisations = map[string]string{
 	"standard": "Each game's and each player's mean was removed, and every player scaled alike, before learning.",
+	"players":  "Each player's mean was removed, and every player scaled alike, before learning.",
+	"factor":   "Each player's mean and its response to what all players share were removed, and every player scaled alike, before learning.",
 	"none":     "The network was learned from the actions as they are.",
 }
 
@@ -77,6 +80,7 @@ func cuts(network *schema.Network, p part) (notes []string) {
 
 func facts(run *schema.Run) []fact {
 	all := []fact{
+		signal(run.Fit),
 		convergence(run.Fit),
 		stability(run.SpectralRadius),
 		{Name: "Learner", Value: run.Learner, Meaning: learners[run.Learner]},
@@ -88,6 +92,12 @@ func facts(run *schema.Run) []fact {
 			fact{Name: "Theta1", Value: figure(run.Theta1), Meaning: "The penalty on the weights. In the paper's learners a larger one gives more and weaker ties."},
 			fact{Name: "Theta2", Value: figure(run.Theta2), Meaning: "The penalty on the benefits."})
 	}
+	if run.Penalty != 0 {
+		all = append(all, fact{Name: "Penalty", Value: figure(run.Penalty), Meaning: "The price of a tie. A larger one gives fewer ties."})
+	}
+	if run.Choice != "" {
+		all = append(all, fact{Name: "Chosen", Value: "from the table", Meaning: run.Choice})
+	}
 	if run.Window != nil {
 		all = append(all, fact{Name: "Window", Value: whole(run.Window.Index), Meaning: fmt.Sprintf("The games from %s to %s.", run.Window.FirstGame, run.Window.LastGame)})
 	}
@@ -95,6 +105,16 @@ func facts(run *schema.Run) []fact {
 		all = append(all, fact{Name: "Warnings", Value: "none", Meaning: "The run found nothing to warn of."})
 	}
 	return append(all, fact{Name: "Run", Meaning: run.ID})
+}
+
+func signal(fit schema.Fit) fact {
+	f := fact{Name: "Signal", Value: figure(fit.Signal), Meaning: fmt.Sprintf(
+		"The table is this many standard deviations from a shuffled copy of itself, so it is not noise. About %.0f%% of the ties are stronger than chance accounts for.",
+		100*fit.BeyondChance)}
+	if fit.Signal < evidence.Significant {
+		f.Meaning, f.Worrying = "The table could not be told from a shuffled copy of itself, so every tie may be chance. More games would help.", true
+	}
+	return f
 }
 
 func convergence(fit schema.Fit) fact {

@@ -138,7 +138,7 @@ function tiesOf(player) {
       player.ties.map((tie) => element("tr", {},
         element("td", { class: "name" }, playerButton(partner(tie, player))),
         measured ? [] : bar(tie),
-        numberCell(tie.weight),
+        element("td", { class: "number weight" }, figure(tie.weight)),
         data.edgeMeasures.map((column) => numberCell(column.values[tie.rank]))))),
   ];
 }
