@@ -55,9 +55,14 @@ func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
 			return nil, err
 		}
 	}
+	return r.learnStably(ctx, settings)
+}
+
+// learnStably shrinks a beta of our own choosing until the game is stable, which
+// the paper's objectives do not see to.
+func (r *run) learnStably(ctx context.Context, settings Settings) (*learned, error) {
 	found, err := learnFrom(ctx, r.table, settings)
-	// Unlike the likelihood, the paper's objective can break the spectral condition.
-	for err == nil && settings.AutoBeta && settings.Learner == Independent {
+	for err == nil && settings.AutoBeta && (settings.Learner == Independent || settings.Learner == Homophilous) {
 		radius := found.radius()
 		if radius < 1 {
 			break

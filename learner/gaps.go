@@ -18,28 +18,7 @@ func fillRoughly(table *schema.Table) (*schema.Table, int) {
 		return table, 0
 	}
 	n, k := table.Players.Len(), table.Games.Len()
-	players, games := make([]float64, n), make([]float64, k)
-	for range 5 {
-		sums, counts := make([]float64, k), make([]float64, k)
-		for i := range n {
-			var sum, count float64
-			for game, v := range table.Row(i) {
-				if !math.IsNaN(v) {
-					sum, count = sum+v-games[game], count+1
-				}
-			}
-			players[i] = sum / max(count, 1)
-			for game, v := range table.Row(i) {
-				if !math.IsNaN(v) {
-					sums[game], counts[game] = sums[game]+v-players[i], counts[game]+1
-				}
-			}
-		}
-		for game := range games {
-			games[game] = sums[game] / max(counts[game], 1)
-		}
-	}
-
+	players, games := levels(table)
 	filled, gaps := *table, 0
 	filled.Actions = slices.Clone(table.Actions)
 	var known []float64
@@ -63,17 +42,58 @@ func fillRoughly(table *schema.Table) (*schema.Table, int) {
 	return &filled, gaps
 }
 
+// levels fits the known actions as a player's level plus a game's.
+//
+// The games' levels are shrunk by as much as noise accounts for. Otherwise the
+// gaps of one game would share that noise, and look like complements.
+func levels(table *schema.Table) (players, games []float64) {
+	n, k := table.Players.Len(), table.Games.Len()
+	players, games = make([]float64, n), make([]float64, k)
+	var between, within, cells float64
+	for range 5 {
+		sums, counts := make([]float64, k), make([]float64, k)
+		between, within = 0, 0
+		for i := range n {
+			var sum, count float64
+			for game, v := range table.Row(i) {
+				if !math.IsNaN(v) {
+					sum, count = sum+v-games[game], count+1
+				}
+			}
+			players[i] = sum / max(count, 1)
+			for game, v := range table.Row(i) {
+				if !math.IsNaN(v) {
+					sums[game], counts[game] = sums[game]+v-players[i], counts[game]+1
+					within += (v - players[i] - games[game]) * (v - players[i] - games[game])
+				}
+			}
+		}
+		for game := range games {
+			games[game] = sums[game] / max(counts[game], 1)
+			between += counts[game] * games[game] * games[game]
+		}
+		cells = floats.Sum(counts)
+	}
+	if between > 0 {
+		floats.Scale(max(0, 1-within/max(cells-float64(n+k), 1)*float64(k)/between), games)
+	}
+	return players, games
+}
+
 // refill fills the table's gaps from the network, and learns the network from the filled table, in turns.
-func refill(ctx context.Context, table *schema.Table, found *learned) (*learned, error) {
+func (r *run) refill(ctx context.Context, table *schema.Table, found *learned) (*learned, error) {
 	// More turns gain little where the ties are clear, and where they are not, the network only confirms itself.
 	const turns = 3
-	for range turns {
+	for turn := range turns {
 		filled, err := fillFromNetwork(ctx, table, found)
 		if err != nil {
 			return nil, err
 		}
 		settings := found.settings
 		settings.Start = found.network()
+		if turn == turns-1 && r.settings.Degree > 0 {
+			settings.Degree, settings.Theta1, settings.Penalty = r.settings.Degree, nil, nil
+		}
 		if found, err = learnFrom(ctx, filled, settings.during("filling gaps")); err != nil {
 			return nil, err
 		}

@@ -42,7 +42,7 @@ func Learn(ctx context.Context, table *schema.Table, settings Settings) (*Result
 	r := &run{settings: settings.withDefaults(), table: rough}
 	found, err := r.learn(ctx)
 	if err == nil && gaps > 0 {
-		found, err = refill(ctx, table, found)
+		found, err = r.refill(ctx, table, found)
 	}
 	if err != nil {
 		return nil, err
@@ -91,7 +91,7 @@ func (r *run) learn(ctx context.Context) (*learned, error) {
 	if settings.AutoBeta {
 		settings.Beta = new(r.chooseBeta(ctx, settings.Learner))
 	}
-	return learnFrom(ctx, r.table, settings)
+	return r.learnStably(ctx, settings)
 }
 
 func fitWarnings(fit schema.Fit, settings Settings) (warnings []string) {

@@ -59,8 +59,8 @@ func solveLogDeterminant(ctx context.Context, data *prepared, settings Settings)
 	if settings.Learner == Glasso {
 		solution, err = precision.Glasso(ctx, a, data.n, options)
 	} else {
-		options.Start = startingGame(data, settings.Start)
-		solution, err = precision.Likelihood(ctx, a, data.n, precision.Game{Sign: settings.sign(), OneScale: settings.OneScale}, options)
+		game := precision.Game{Sign: settings.sign(), OneScale: settings.OneScale, Start: startingGame(data, settings.Start)}
+		solution, err = precision.Likelihood(ctx, a, data.n, game, options)
 	}
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func solveLogDeterminant(ctx context.Context, data *prepared, settings Settings)
 	return found, nil
 }
 
-// startingGame turns an earlier network into the likelihood's unknowns, or returns nil.
+// startingGame turns an earlier network into the edges of |beta| G among these players.
 func startingGame(data *prepared, start *schema.Network) []schema.Edge {
 	edges := data.adopt(start)
 	for e, edge := range edges {

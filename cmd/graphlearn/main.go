@@ -28,6 +28,8 @@ func commands() []command {
 		reportCommand(),
 
 		// Testing the learners.
+		simulateCommand(),
+		evaluateCommand(),
 
 		// History and workers.
 		migrateCommand(),

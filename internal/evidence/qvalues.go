@@ -3,7 +3,6 @@ package evidence
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,9 +18,8 @@ import (
 // At each strength, the rate is the pairs that chance would make as strong, out
 // of all pairs, over the edges that are.
 func (t *Table) QValues(ctx context.Context, edges []schema.Edge, sign float64) ([]float64, error) {
-	q := slices.Repeat([]float64{1}, len(edges))
 	if !t.Testable() || len(edges) == 0 {
-		return q, nil
+		return slices.Repeat([]float64{1}, len(edges)), nil
 	}
 	const operations = 1e9 // for repeated shuffles; one is always made in full
 	null := t.newTail(ctx, sign, max(t.pairs(), operations/float64(t.k)))
@@ -29,40 +27,45 @@ func (t *Table) QValues(ctx context.Context, edges []schema.Edge, sign float64) 
 	for e, edge := range edges {
 		strengths[e] = null.strength(edge.Source, edge.Target)
 	}
-	neighbours := t.clearNeighbours(edges, strengths)
+	plain := null.rates(strengths)
+	neighbours := t.clearNeighbours(edges, strengths, plain)
 	narrow := *t
 	narrow.x = dense.Narrow(t.x, t.n, t.threads)
 	narrow.k = len(narrow.x) / t.n
 	t.threads.For(len(edges), 256, func(_, lo, hi int) {
 		var scratch []float64
 		for e := lo; e < hi && ctx.Err() == nil; e++ {
-			if null.expected(strengths[e]) < float64(len(edges)) {
+			if plain[e] < 1 {
 				i, j := edges[e].Source, edges[e].Target
 				strengths[e] = min(strengths[e], narrow.partialStrength(i, j, slices.Concat(neighbours[i], neighbours[j]), sign, &scratch))
 			}
 		}
 	})
+	return null.rates(strengths), ctx.Err()
+}
 
-	order := make([]int, len(edges))
-	floats.ArgsortStable(strengths, order)
+// rates is Benjamini and Hochberg's step-up over these strengths.
+func (t *tail) rates(strengths []float64) []float64 {
+	sorted, order, rates := slices.Clone(strengths), make([]int, len(strengths)), make([]float64, len(strengths))
+	floats.Argsort(sorted, order)
 	lowest := 1.0
 	for weaker, e := range order {
 		// A handful of discoveries is held to a higher standard, as one false one is a large share of it.
-		kept := float64(len(edges) - weaker)
-		lowest = min(lowest, null.expected(strengths[weaker])/kept*(1+2/kept))
-		q[e] = lowest
+		kept := float64(len(order) - weaker)
+		lowest = min(lowest, t.expected(sorted[weaker])/kept*(1+2/kept))
+		rates[e] = lowest
 	}
-	return q, ctx.Err()
+	return rates
 }
 
 // clearNeighbours lists each player's strongest neighbours. It leaves out those
 // that chance could explain, since to condition on them would only cost power.
-func (t *Table) clearNeighbours(edges []schema.Edge, strengths []float64) [][]int {
-	least := correlationAt(math.Sqrt2*math.Erfcinv(2/float64(t.n)), t.dimensions)
+func (t *Table) clearNeighbours(edges []schema.Edge, strengths, rates []float64) [][]int {
+	const clearRate = 0.2
 	most := min(12, t.dimensions/5)
 	var strong []int
-	for e, s := range strengths {
-		if s >= least {
+	for e, rate := range rates {
+		if rate <= clearRate {
 			strong = append(strong, e)
 		}
 	}

@@ -47,8 +47,8 @@ type Table struct {
 func New(rows [][]float64, threads parallel.Threads) *Table {
 	t := &Table{n: len(rows), k: len(rows[0]), x: slices.Concat(rows...), given: rows, threads: threads}
 	t.alike, t.centred = compareGames(rows)
-	// The players' mean must vary twice as much as strangers' would.
-	t.reduce(func(together float64) bool { return together > 2 })
+	// To take out a factor that is not there would cost power.
+	t.reduce(func(together float64) bool { return together > 2 || ratioDeviate(together, t.k) > clearly-1 })
 	return t
 }
 
@@ -69,7 +69,8 @@ func (t *Table) eachRow(body func(i int, row []float64)) {
 	})
 }
 
-// reduce turns the actions in x into what Table describes.
+// reduce turns the actions in x into what Table describes. isFactor gets the
+// variance of the games' means, over what it would be among strangers.
 func (t *Table) reduce(isFactor func(together float64) bool) {
 	var removed [][]float64
 	// remove adds a direction to those that leave every row, unless it is among them already.

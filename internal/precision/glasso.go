@@ -17,7 +17,7 @@ func Glasso(ctx context.Context, a []float64, n int, o Options) (*Solution, erro
 	m := &glasso{n: n, covariance: dense.Gram(a, n, float64(n)/float64(len(a)), o.Threads), moved: make([]float64, n*n)}
 	m.variances = dense.Diagonal(m.covariance, n)
 	cold := point{diagonal: slices.Repeat([]float64{float64(n) / floats.Sum(m.variances)}, n)}
-	return minimise(ctx, m, cold, o)
+	return minimise(ctx, m, o, cold)
 }
 
 // A pair's weight multiplies u uᵀ in M, where u = e_i - e_j. C is M⁻¹.

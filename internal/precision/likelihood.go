@@ -10,6 +10,7 @@ import (
 	"github.com/graphlearn/graphlearn/internal/dense"
 	"github.com/graphlearn/graphlearn/internal/kernel"
 	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/schema"
 )
 
 // Game describes the model that [Likelihood] fits.
@@ -18,6 +19,8 @@ type Game struct {
 	Sign float64
 	// OneScale gives all players the same D.
 	OneScale bool
+	// Start, if it has any edge, is a guess at |beta| G, sorted.
+	Start []schema.Edge
 }
 
 // Likelihood minimises ‖M A‖² / 2K - log det M + penalty ΣW with M = D - Sign W,
@@ -38,7 +41,42 @@ func Likelihood(ctx context.Context, a []float64, n int, game Game, o Options) (
 		}
 		cold.diagonal[i] = 1 / math.Sqrt(variance)
 	}
-	return minimise(ctx, m, cold, o)
+	if len(game.Start) == 0 {
+		return minimise(ctx, m, o, cold)
+	}
+	return minimise(ctx, m, o, m.warm(slices.Clone(cold.diagonal), o.Penalty), cold)
+}
+
+// warm fits the scales to the starting network. It repeats the step that would
+// settle each player's if the others' stood still.
+func (m *likelihood) warm(diagonal []float64, penalty float64) point {
+	at := point{slices.Clone(m.Start), diagonal}
+	weigh := func() {
+		for e, edge := range m.Start {
+			at.pairs[e].Weight = edge.Weight * math.Sqrt(diagonal[edge.Source]*diagonal[edge.Target])
+		}
+	}
+	for range 3 {
+		weigh()
+		m.assemble(m.cross, at)
+		costs := make([]float64, m.n)
+		for i := range costs {
+			costs[i] = floats.Dot(m.row(m.image, i), m.row(m.image, i))
+		}
+		for _, pair := range at.pairs {
+			costs[pair.Source] += penalty * pair.Weight / 2
+			costs[pair.Target] += penalty * pair.Weight / 2
+		}
+		mean := floats.Sum(costs) / float64(m.n)
+		for i, cost := range costs {
+			if m.OneScale {
+				cost = mean
+			}
+			diagonal[i] /= math.Sqrt(cost)
+		}
+	}
+	weigh()
+	return at
 }
 
 type likelihood struct {

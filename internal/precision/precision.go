@@ -13,6 +13,7 @@ package precision
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -32,9 +33,7 @@ type Options struct {
 	Tolerance     float64 // on Solution.Gap
 	MaxIterations int
 	Threads       parallel.Threads
-	// Start, if any, has sorted pairs to begin from, with weights relative to the diagonal.
-	Start    []schema.Edge
-	Progress func(iterations, edges int, gap float64)
+	Progress      func(iterations, edges int, gap float64)
 }
 
 // Solution is where a solve stopped.
@@ -95,18 +94,13 @@ type newton struct {
 	inverter  dense.Inverter
 }
 
-func minimise(ctx context.Context, m model, cold point, o Options) (*Solution, error) {
-	n := len(cold.diagonal)
+// minimise begins at the first start that it can.
+func minimise(ctx context.Context, m model, o Options, starts ...point) (*Solution, error) {
+	n := len(starts[0].diagonal)
 	s := &newton{Options: o, model: m, n: n, inverse: make([]float64, n*n), pivots: make([]float64, n), inverter: dense.Inverter{Threads: o.Threads}}
-	s.move(cold, math.MaxFloat64)
-	if len(o.Start) > 0 {
-		warm := point{slices.Clone(o.Start), cold.diagonal}
-		for e, pair := range warm.pairs {
-			warm.pairs[e].Weight *= math.Sqrt(cold.diagonal[pair.Source] * cold.diagonal[pair.Target])
-		}
-		if !s.move(warm, s.objective) {
-			s.move(cold, math.MaxFloat64)
-		}
+	// A warm start need not be positive definite. A cold one is.
+	if !slices.ContainsFunc(starts, func(start point) bool { return s.move(start, math.MaxFloat64) }) {
+		return nil, errors.New("no starting point has a finite objective")
 	}
 	solution := &Solution{}
 	for stalled := false; ; solution.Iterations++ {

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/graphlearn/graphlearn/connectors/file"
+	"github.com/graphlearn/graphlearn/connectors/postgres"
+	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/schema"
+	"github.com/graphlearn/graphlearn/simulate"
+)
+
+// The files of a simulation.
+const actionsFile, truthFile, trueBenefitsFile = "actions.csv", "truth.csv", "benefits.csv"
+
+func simulateCommand() command {
+	return command{
+		name:        "simulate",
+		summary:     "play games on a random network, to test a learner against a known truth",
+		description: "The beta that it reports is on the learners' scale, so it can be given to --beta as it is.",
+		examples: []string{
+			"graphlearn simulate --players 200 --games 400 --out sim/",
+			"graphlearn simulate --graph barabasi-albert --radius -0.6 --table simulated --out sim/",
+		},
+		groups: []flagGroup{{"Games", []cli.Flag{
+			&cli.IntFlag{Name: "players", Value: 20, Usage: "`N` players"},
+			&cli.IntFlag{Name: "games", Value: 50, Usage: "`K` games"},
+			&cli.StringFlag{Name: "graph", Value: string(simulate.WattsStrogatz), Usage: "the network's `MODEL`: erdos-renyi, watts-strogatz or barabasi-albert"},
+			&cli.Float64Flag{Name: "degree", Usage: "a mean of `D` neighbours a player", DefaultText: "3.8, log2 N or 2, by model"},
+			&cli.Float64Flag{Name: "rewire", Usage: "the chance `P` that watts-strogatz moves a tie", DefaultText: "0.2"},
+			&cli.Float64Flag{Name: "radius", Value: 0.6, Usage: "the spectral radius `R` of beta G; below 0 for substitutes, 0 for pure noise"},
+			&cli.StringFlag{
+				Name: "benefits", Value: string(simulate.Independent),
+				Usage: "their `KIND`: independent, homophilous, strong-homophily, medium-homophily or weak-homophily",
+			},
+			&cli.Float64Flag{Name: "noise", Usage: "the standard deviation `S` of the noise in the benefits", DefaultText: "the root of 0.1"},
+			&cli.Float64Flag{Name: "gaps", Usage: "leave this `SHARE` of the actions empty"},
+			&cli.Uint64Flag{Name: "seed", Usage: "draw everything from seed `N`"},
+		}}, {"Output", []cli.Flag{
+			&cli.StringFlag{Name: "out", Usage: "write actions.csv, and the true truth.csv and benefits.csv, in `DIR`"},
+			&cli.StringFlag{Name: "table", Usage: "write the actions to a new PostgreSQL table `NAME`"},
+			postgresFlag(),
+			&cli.BoolFlag{Name: "force", Usage: "replace those files, or a table that simulate made"},
+			&cli.BoolFlag{Name: "json", Usage: "print the sizes and beta on standard output"},
+		}}},
+		run: runSimulate,
+	}
+}
+
+func runSimulate(c *cli.Context, ui *console) error {
+	settings, err := simulationFrom(c)
+	if err != nil {
+		return err
+	}
+	dir, name := c.String("out"), c.String("table")
+	if dir == "" && name == "" {
+		return fault.Invalid("say where the games go: --out DIR for files, --table NAME for PostgreSQL, or both")
+	}
+	for _, base := range []string{actionsFile, truthFile, trueBenefitsFile} {
+		if _, err := os.Lstat(filepath.Join(dir, base)); err == nil && dir != "" && !c.Bool("force") {
+			return fault.Invalid("%s exists: name another folder, or replace it with --force", filepath.Join(dir, base))
+		}
+	}
+
+	ui.progress("simulating")
+	table, truth, err := simulate.Play(c.Context, settings)
+	if err != nil {
+		return err
+	}
+	ui.progress("writing")
+	if dir != "" {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return fault.Invalid("cannot make the folder for --out: %w", err)
+		}
+	}
+	if name != "" {
+		if err := postgres.WriteTable(c.Context, c.String("postgres"), name, table, c.Bool("force")); err != nil {
+			return err
+		}
+	}
+	if dir == "" {
+		ui.log.Warn("the true network was not kept: add --out DIR to write it")
+	} else if err := writeSimulation(dir, table, truth); err != nil {
+		return err
+	}
+	ui.log.Info("simulated", "players", settings.Players, "games", settings.Games, "edges", len(truth.Edges), "beta", truth.Beta)
+	if !c.Bool("json") {
+		return nil
+	}
+	return ui.printJSON(struct {
+		Players int     `json:"players"`
+		Games   int     `json:"games"`
+		Edges   int     `json:"edges"`
+		Beta    float64 `json:"beta"`
+	}{settings.Players, settings.Games, len(truth.Edges), truth.Beta})
+}
+
+func simulationFrom(c *cli.Context) (simulate.Settings, error) {
+	// In Settings a zero means the default, which is not what the user typed.
+	if c.Int("players") == 0 || c.Int("games") == 0 || c.IsSet("degree") && c.Float64("degree") == 0 {
+		return simulate.Settings{}, fault.Invalid("--players, --games and --degree must each be above 0")
+	}
+	return simulate.Settings{
+		Players: c.Int("players"), Games: c.Int("games"),
+		Graph: simulate.Graph(c.String("graph")), Degree: c.Float64("degree"), Rewire: ifSet(c, "rewire", c.Float64),
+		Radius: new(c.Float64("radius")), Benefits: simulate.Benefits(c.String("benefits")), Noise: ifSet(c, "noise", c.Float64),
+		Missing: c.Float64("gaps"), Seed: c.Uint64("seed"),
+	}, nil
+}
+
+func writeSimulation(dir string, table *schema.Table, truth *schema.Network) error {
+	benefits := &schema.Table{Players: truth.Players, Games: truth.Games, Actions: truth.Benefits}
+	return errors.Join(
+		file.WriteTable(filepath.Join(dir, actionsFile), table, "action"),
+		file.WriteTruth(filepath.Join(dir, truthFile), truth.Players, truth.Edges),
+		file.WriteTable(filepath.Join(dir, trueBenefitsFile), benefits, "benefit"),
+	)
+}
