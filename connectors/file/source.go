@@ -34,10 +34,10 @@ type Source struct {
 
 // String names the source.
 func (s Source) String() string {
-	switch {
-	case s.Path == "-":
+	switch s.Path {
+	case "-":
 		return "standard input"
-	case s.Path == "":
+	case "":
 		return "the input"
 	}
 	return s.Path

@@ -37,6 +37,7 @@ type Builder struct {
 	partitions *dictionary // nil without a partition column
 	parts      []*part
 	unassigned *part // the rows whose partition value is of no use
+	ahead      *lookahead
 	values     int
 }
 
@@ -52,13 +53,20 @@ func NewBuilder(plan *Plan, options Options) *Builder {
 }
 
 // Add takes a row, with a cell for each column, and its number from 1. An error
-// ends the read. One that concerns a single partition is kept for that partition.
+// ends the read, and may be about an earlier row. One that concerns a single partition is kept for that partition.
 func (b *Builder) Add(cells []Cell, row int) error {
 	if b.values += len(b.plan.actions); b.values > MaxValues {
 		return fault.Invalid("the source has more than %d values, the most that one read takes: sum them first (in a query, with GROUP BY), or read a part", MaxValues)
 	}
 	if b.partitions == nil {
-		return b.parts[0].add(cells, row)
+		whole := b.parts[0]
+		if b.ahead == nil && whole.needsLookahead() {
+			b.ahead = newLookahead(b.plan)
+		}
+		if b.ahead != nil {
+			return b.ahead.add(whole, cells, row)
+		}
+		return whole.add(cells, row)
 	}
 	at, err := b.partitions.position(&cells[b.plan.partition])
 	if err != nil {
@@ -95,6 +103,9 @@ func (b *Builder) Finish(warnings []string) ([]schema.Partition, error) {
 		table, err := p.finish()
 		*p = part{}
 		return schema.Partition{Value: value, Table: table, Err: err}
+	}
+	if b.ahead != nil {
+		b.parts[0].err = b.ahead.flush(b.parts[0])
 	}
 	if b.partitions == nil {
 		whole := finish("", b.parts[0])

@@ -237,6 +237,40 @@ func TestPartitionsEqualSeparateReads(t *testing.T) {
 	}
 }
 
+// With this many players, rows in any order but the players' go through the lookahead.
+func TestManyShuffledPlayers(t *testing.T) {
+	const players, games = fewestToOverflow + 1001, 3
+	for _, kind := range []Kind{Int, Text} {
+		for _, spoiled := range []int{0, players*games - 200, players * games} {
+			plan, err := NewPlan(schema.Shape{}, []Column{{Name: "player"}, {Name: "game"}, {Name: "action"}}, "")
+			if err != nil {
+				t.Fatal(err)
+			}
+			b, cells := NewBuilder(plan, Options{RowNoun: "row"}), []Cell{{Kind: kind}, {Kind: Int}, {Kind: Text}}
+			for i, cell := range rand.New(rand.NewPCG(7, 8)).Perm(players * games) {
+				cells[0].Int, cells[1].Int = int64(cell/games), int64(cell%games)
+				cells[0].Text, cells[2].Text = fmt.Append(cells[0].Text[:0], cell/games), fmt.Append(cells[2].Text[:0], cell)
+				if i+1 == spoiled {
+					cells[2].Text[0] = 'x'
+				}
+				if err = b.Add(cells, i+1); err != nil {
+					break
+				}
+			}
+			var whole []schema.Partition
+			if err == nil {
+				whole, err = b.Finish(nil)
+			}
+			if b.ahead == nil || (err != nil) != (spoiled > 0) || err != nil && !strings.HasPrefix(err.Error(), fmt.Sprintf("row %d,", spoiled)) {
+				t.Fatalf("with row %d spoiled, got %v", spoiled, err)
+			}
+			if err == nil && (len(whole[0].Table.Actions) != players*games || !slices.IsSorted(whole[0].Table.Actions)) {
+				t.Error("the cells are out of place")
+			}
+		}
+	}
+}
+
 func TestAMostlyEmptyTableIsRefusedWithoutBeingLaidOut(t *testing.T) {
 	rows := []string{long}
 	for i := range 15_000 {
@@ -262,7 +296,7 @@ func TestHugeLogsAreRefusedEarly(t *testing.T) {
 			id := Cell{Kind: Int, Int: int64(row % c.ids)}
 			err = b.Add([]Cell{id, id, id}, row+1)
 		}
-		if !errors.Is(err, schema.ErrInvalid) || row != c.rows || !strings.Contains(err.Error(), c.want) {
+		if !errors.Is(err, schema.ErrInvalid) || row < c.rows || row > c.rows+batchRows || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("stopped at row %d with %v", row, err)
 		}
 	}

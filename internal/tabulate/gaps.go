@@ -43,7 +43,8 @@ func treatGaps(t *schema.Table, how schema.Missing) error {
 		return fault.Invalid("the table has no actions: all of its %s are gaps. Check --action-column and --layout", Count(n*k, "cell"))
 	}
 	unplayed := countOf(n, g.byGame) // drop-players drops these games, or they would take every player with them
-	player, game, why := every, every, "for having gaps"
+	played := func(j int) bool { return g.byGame[j] < n }
+	player, game, why := every, played, "for having gaps"
 	switch how {
 	case "":
 		return fault.Invalid("%s. Unknown is not zero, so choose --missing zero, mean, drop-games (leaves %s), drop-players (leaves %s) or model",
@@ -66,10 +67,8 @@ func treatGaps(t *schema.Table, how schema.Missing) error {
 			return fault.Invalid("--missing drop-players leaves no player: %s. Choose --missing zero, mean, drop-games or model", g.describe(t))
 		}
 		player = func(i int) bool { return g.byPlayer[i] == unplayed }
-		game = func(j int) bool { return g.byGame[j] < n }
 	default:
 		player = func(i int) bool { return g.byPlayer[i] < k }
-		game = func(j int) bool { return g.byGame[j] < n }
 		why = "for having no action at all"
 	}
 	players, games := keep(t, player, game)

@@ -2,6 +2,7 @@ package tabulate
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -11,13 +12,13 @@ import (
 
 // dictionary numbers the ids of one column in the order it meets them.
 type dictionary struct {
-	column  Column
-	text    []string
-	times   []int64 // beside text, in a column of dates or timestamps
-	byText  map[string]uint32
-	byLower map[string]uint32
-	byInt   map[int64]uint32
-	scratch []byte
+	column   Column
+	text     []string
+	times    []int64 // beside text, in a column of dates or timestamps
+	index    index   // by text, or by the 8 bytes of an Int: a column has only one of the two
+	searches int64   // of the index
+	byLower  map[string]uint32
+	scratch  []byte
 
 	// Rows tend to come grouped by player or by game, so the last id is the likeliest.
 	last     uint32
@@ -26,20 +27,23 @@ type dictionary struct {
 }
 
 func newDictionary(column Column) *dictionary {
-	return &dictionary{column: column, byText: map[string]uint32{}, byInt: map[int64]uint32{}}
+	return &dictionary{column: column}
 }
 
 // position returns the id's number. An error completes the sentence "the player ...".
 func (d *dictionary) position(c *Cell) (uint32, error) {
 	switch c.Kind {
 	case Int:
-		if c.Int == d.lastInt && len(d.byInt) > 0 {
+		if c.Int == d.lastInt && len(d.text) > 0 {
 			return d.last, nil
 		}
-		at, ok := d.byInt[c.Int]
+		var key [8]byte
+		binary.LittleEndian.PutUint64(key[:], uint64(c.Int))
+		d.searches++
+		at, ok := d.index.find(key[:])
 		if !ok {
 			at = uint32(len(d.text))
-			d.byInt[c.Int] = at
+			d.index.add(key[:], at)
 			d.text = append(d.text, string(appendInt(d.scratch[:0], c.Int, d.column.Type)))
 			if d.column.Type.temporal() {
 				d.times = append(d.times, c.Int)
@@ -71,7 +75,8 @@ func (d *dictionary) textPosition(text []byte) (uint32, error) {
 	if len(text) > 0 && bytes.Equal(text, d.lastText) {
 		return d.last, nil
 	}
-	at, ok := d.byText[string(text)]
+	d.searches++
+	at, ok := d.index.find(text)
 	if !ok {
 		at = uint32(len(d.text))
 		id := string(text)
@@ -84,7 +89,7 @@ func (d *dictionary) textPosition(text []byte) (uint32, error) {
 		if d.column.CaseBlind {
 			at = d.mergeCases(id)
 		}
-		if d.byText[id] = at; int(at) == len(d.text) {
+		if d.index.add(text, at); int(at) == len(d.text) {
 			d.text = append(d.text, id)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // reservedProperties are what graphlearn itself writes about a player.
 var reservedProperties = []string{
 	"player", "id", "network", "marginalBenefits", schema.MarginalBenefit, schema.Strength,
-	schema.Community, schema.KatzBonacich, schema.Payoff, schema.KeyPlayer, schema.KeyPlayer + "Error",
+	schema.Community, schema.KatzBonacich, schema.Payoff, schema.KeyPlayer, schema.KeyPlayerError,
 }
 
 // CheckShape refuses a shape that fits no source.

@@ -27,8 +27,7 @@ func PgBouncer(t testing.TB, address string) string {
 	if err != nil {
 		t.Fatal("the address is not a URL")
 	}
-	// Not t.TempDir: as root, PgBouncer becomes nobody, and must still read its files.
-	dir, err := os.MkdirTemp("", "pgbouncer")
+	dir, err := os.MkdirTemp("", "pgbouncer") //nolint:usetesting // as root, PgBouncer becomes nobody, who cannot enter t.TempDir
 	if err != nil {
 		t.Fatal(err)
 	}
