@@ -125,7 +125,7 @@ func TestSourceRefusesByRow(t *testing.T) {
 		"repeat('x', 9000), 1, 1":        "9000 bytes",
 		"'b', 'NaN'::numeric, 1":         "is NaN",
 		"'b', 'Infinity'::float8, 1":     "is +Inf",
-		"'b', NULL, 1":                   `the game (column "game")`,
+		"'b', NULL, 1":                   `("player" = "b", "action" = "1"): the game`,
 		"'b', 1, '1e400'::text::numeric": "too large",
 	} {
 		query := "SELECT * FROM (VALUES ('a', 1, 1), (" + row + ")) AS v (player, game, action)"
@@ -226,11 +226,11 @@ func TestSourceReadsWhatWriteTableWrote(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := sourceRead(t, postgres.Source{URL: db.URL, Table: name, Shape: schema.Shape{Missing: schema.MissingModel}})
-		if got.ReadAt = (time.Time{}); fmt.Sprintf("%#v", got) != fmt.Sprintf("%#v", want) {
+		if got.ReadAt, got.Warnings = (time.Time{}), nil; fmt.Sprintf("%#v", got) != fmt.Sprintf("%#v", want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}
-	sourceWantError(t, postgres.WriteTable(t.Context(), db.URL, name, text, false), schema.ErrInvalid, "--replace")
+	sourceWantError(t, postgres.WriteTable(t.Context(), db.URL, name, text, false), schema.ErrInvalid, "--force")
 	db.Exec(t, "CREATE TABLE mine AS SELECT 1 AS player, 1 AS game, 9 AS action")
 	sourceWantError(t, postgres.WriteTable(t.Context(), db.URL, "mine", text, true), schema.ErrInvalid, "did not make it")
 	if got := sourceRead(t, postgres.Source{URL: db.URL, Table: "mine"}).Actions; len(got) != 1 || got[0] != 9 {

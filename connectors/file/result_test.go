@@ -225,13 +225,13 @@ func TestTruth(t *testing.T) {
 
 	read := func(text string) ([]schema.Edge, []string, error) {
 		must(t, os.WriteFile(path, []byte(text), 0o600))
-		return ReadTruth(path, schema.IDs{Text: []string{"a", "b", "c"}})
+		return ReadTruth(path, schema.IDs{Text: []string{"a", "b", "c", "é"}})
 	}
 	got, warnings, err := read("\ufeffTies\r\nTarget;Source;Weight\r\nc;b;1,5\r\nb;c;2,5\r\na;b;0\r\na;a;1\r\na;z;1\r\n\r\nSource: a map\r\n")
 	if err != nil || !reflect.DeepEqual(got, []schema.Edge{{Source: 1, Target: 2, Weight: 2.5}}) || len(warnings) != 4 {
 		t.Errorf("got %v, %q, %v", got, warnings, err)
 	}
-	if got, _, err := read("source,target\nb,a\n"); err != nil || !reflect.DeepEqual(got, []schema.Edge{{Source: 0, Target: 1, Weight: 1}}) {
+	if got, _, err := read("source,target\ne\u0301,a\n"); err != nil || !reflect.DeepEqual(got, []schema.Edge{{Source: 0, Target: 3, Weight: 1}}) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	for text, want := range map[string]string{

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/graphlearn/graphlearn/internal/csvtext"
 	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/internal/tabulate"
@@ -33,6 +35,14 @@ func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings [
 	}
 	csvtext.UnguardAll(rows.ends)
 	index := players.Index()
+	// Two files may encode the same accent differently.
+	for i, id := range players.Text {
+		for _, spelling := range []string{norm.NFC.String(id), norm.NFD.String(id)} {
+			if _, taken := index[spelling]; !taken {
+				index[spelling] = i
+			}
+		}
+	}
 	var strangers []string
 	loops, outside := 0, 0
 	for i, weight := range rows.weights {

@@ -60,7 +60,7 @@ func makeEmptyTable(ctx context.Context, tx pgx.Tx, name string, table *schema.T
 	case exists && !ours:
 		return fault.Invalid("it exists, and graphlearn did not make it: choose another name, or drop it yourself")
 	case exists && !replace:
-		return fault.Invalid("it exists: choose another name, or add --replace")
+		return fault.Invalid("it exists: choose another name, or add --force")
 	}
 	player, game := columnType(table.Players), columnType(table.Games)
 	sql := fmt.Sprintf("CREATE TABLE %[1]s (player %[2]s NOT NULL, game %[3]s NOT NULL, action double precision); COMMENT ON TABLE %[1]s IS '%[4]s'", name, player, game, ownComment)

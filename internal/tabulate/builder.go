@@ -71,8 +71,8 @@ func (b *Builder) Add(cells []Cell, row int) error {
 	at, err := b.partitions.position(&cells[b.plan.partition])
 	if err != nil {
 		if b.unassigned == nil {
-			b.unassigned = &part{options: &b.options}
-			b.unassigned.err = b.unassigned.badID(row, "partition", b.partitions, err)
+			b.unassigned = &part{plan: b.plan, options: &b.options}
+			b.unassigned.err = b.unassigned.badID(cells, row, "partition", b.plan.partition, err)
 		}
 		return nil
 	}

@@ -130,7 +130,7 @@ func TestRefusals(t *testing.T) {
 		{rows: []string{long, "a|g|1", "b|g|1", "a|g|"}, want: []string{"1 duplicate cell", "1 at line 2, a gap at line 4", "--aggregate"}},
 		{shape: schema.Shape{Aggregate: schema.AggregateSum}, rows: []string{long, "a|g|1e308", "a|g|1e308"}, want: []string{"too large"}},
 		{rows: []string{long, "a|g|NaN"}, want: []string{"line 2", "NaN", "finite"}},
-		{rows: []string{long, "a|g|1", "|g|1"}, want: []string{"line 3", "player", "missing"}},
+		{rows: []string{long, "a|g|1", "|g|1"}, want: []string{`line 3 ("game" = "g", "action" = "1")`, "player", "missing"}},
 		{rows: []string{long, strings.Repeat("x", MaxIDBytes+1) + "|g|1"}, want: []string{"line 2", "2001 bytes"}},
 		{rows: []string{long, "Z\xfcrich|g|1"}, want: []string{"line 2", "--encoding"}},
 		{rows: []string{long, "a\x00|g|1"}, want: []string{"NUL"}},

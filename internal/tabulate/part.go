@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/graphlearn/graphlearn/internal/csvtext"
 	"github.com/graphlearn/graphlearn/internal/fault"
@@ -44,12 +45,12 @@ func (p *part) add(cells []Cell, row int) (err error) {
 	e := entry{row: uint32(min(int64(row), math.MaxUint32))}
 	if plan.player >= 0 {
 		if e.player, err = p.players.position(&cells[plan.player]); err != nil {
-			return p.badID(row, "player", p.players, err)
+			return p.badID(cells, row, "player", plan.player, err)
 		}
 	}
 	if plan.game >= 0 {
 		if e.game, err = p.games.position(&cells[plan.game]); err != nil {
-			return p.badID(row, "game", p.games, err)
+			return p.badID(cells, row, "game", plan.game, err)
 		}
 	}
 	if plan.player >= 0 && plan.game >= 0 {
@@ -147,8 +148,20 @@ func (p *part) addAction(e entry, cells []Cell, at int) (err error) {
 	return nil
 }
 
-func (p *part) badID(row int, role string, d *dictionary, problem error) error {
-	return fault.Invalid("%s: the %s (column %s) %v. Correct the row, or leave it out", p.place(row), role, Quote(d.column.Name), problem)
+// badID quotes other values of the row, since a number does not find a row in a database.
+func (p *part) badID(cells []Cell, row int, role string, at int, problem error) error {
+	columns := p.plan.columns
+	var others []string
+	for _, other := range append(p.plan.Keys(), p.plan.actions[0]) {
+		if c := &cells[other]; other != at && c.Kind != Null {
+			others = append(others, Quote(columns[other].Name)+" = "+Quote(string(c.appendText(nil, columns[other].Type))))
+		}
+	}
+	place := p.place(row)
+	if len(others) > 0 {
+		place += " (" + strings.Join(others, ", ") + ")"
+	}
+	return fault.Invalid("%s: the %s in column %s %v. Correct the row, or leave it out", place, role, Quote(columns[at].Name), problem)
 }
 
 func (p *part) badAction(e entry, c *Cell, at int, problem error) error {
@@ -225,8 +238,13 @@ func (p *part) finish() (*schema.Table, error) {
 	if err := transform(t, shape.Transform); err != nil {
 		return nil, err
 	}
-	if shape.Missing == schema.MissingMean {
+	switch shape.Missing {
+	case schema.MissingMean:
 		fillWithMeans(t)
+	case schema.MissingModel:
+		if g := findGaps(t); g.total > 0 {
+			warn(t, "left %s of %d cells for the learner to fill", Count(g.total, "gap"), len(t.Actions))
+		}
 	}
 	return t, nil
 }
