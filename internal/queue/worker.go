@@ -73,14 +73,16 @@ func (w *Worker) Run(ctx context.Context) error {
 	if err := schedules.refresh(ctx); err != nil {
 		return err
 	}
-	running, stop := context.WithCancel(ctx)
+	// River takes a cancellation for a request to stop, but a deadline for a fault.
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
+	defer context.AfterFunc(ctx, stop)()
 	if err := client.Start(running); err != nil {
 		return store.Explain(err)
 	}
 	go schedules.follow(running)
 	if w.UntilEmpty {
-		err = w.waitUntilEmpty(running)
+		err = w.waitUntilEmpty(ctx)
 		stop()
 	}
 	<-client.Stopped()
