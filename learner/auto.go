@@ -87,7 +87,7 @@ func (r *run) chooseNormalization(ctx context.Context, settings Settings) (Setti
 		factor = together > slight // substitutes move apart
 	case settings.Learner == Likelihood && n <= tryBothPlayers && together > slight && together <= overwhelming*n:
 		// Keep the shorter description, where a player's loading on the factor costs a few edges.
-		const edgesPerLoading = 2.5
+		const edgesPerLoading = 3
 		var edges [2]int
 		for which, how := range []Normalization{Players, Factor} {
 			trial := settings.roughly().during("choosing")
@@ -149,12 +149,15 @@ func (r *run) chooseBeta(ctx context.Context, learner Method) float64 {
 	}
 	support := w.evidence.Skew(ctx) + lean
 	sign, kind := 1.0, "complements"
-	if support < 0 && learner != Glasso {
+	// Complements are the commoner, so they get the benefit of the doubt.
+	const doubt = 0.75
+	if support < -doubt && learner != Glasso {
 		sign, kind = -1, "substitutes"
 	}
-	r.chose("%s, on evidence of %.1f standard deviations", kind, sign*support)
-	if sign*support < convincing {
-		r.warn("the evidence for the sign of beta is weak (%.1f standard deviations, for %s): add games, or give --beta if you know the sign", sign*support, kind)
+	support = max(0, sign*support)
+	r.chose("%s, on evidence of %.1f standard deviations", kind, support)
+	if support < convincing {
+		r.warn("the evidence for the sign of beta is weak (%.1f standard deviations, for %s): add games, or give --beta if you know the sign", support, kind)
 	}
 	if learner == Likelihood {
 		return sign

@@ -48,7 +48,7 @@ func (r *run) compareWithChance(ctx context.Context, edges []schema.Edge, sign f
 	// A sample of the games settles most long tables, at a fraction of the cost.
 	const runs, length = 32, 32
 	var w *witness
-	if r.witness == nil && r.table.Games.Len() > 4*runs*length {
+	if r.table.Games.Len() > 4*runs*length {
 		w = r.newWitness(runs, length)
 		compare(w)
 	}

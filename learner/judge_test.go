@@ -67,8 +67,9 @@ func TestFDRKeepsItsPromiseAndFindsEdges(t *testing.T) {
 
 func TestRealEdgesAreMoreStable(t *testing.T) {
 	table, truth := simulated(t, simulate.Settings{Games: 400})
-	for _, method := range []learner.Method{learner.Auto, learner.Independent, learner.Homophilous, learner.Correlation} {
-		plain, network := learned(t, table, learner.Settings{Learner: method}).Network, learned(t, table, learner.Settings{Learner: method, Bootstrap: 10}).Network
+	for _, method := range []learner.Method{learner.Likelihood, learner.Independent, learner.Homophilous, learner.Correlation} {
+		plain := learned(t, table, learner.Settings{Learner: method, Degree: 6}).Network
+		network := learned(t, table, learner.Settings{Learner: method, Degree: 6, Bootstrap: 10}).Network
 		byTruth := map[int][]float64{}
 		for e, stability := range network.EdgeMeasures[0].Values {
 			isReal := evaluate.TrueEdges(truth.Edges, network.Edges[e:e+1])

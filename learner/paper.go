@@ -13,18 +13,17 @@ import (
 func paperProblem(data *prepared, settings Settings) solver.Problem {
 	problem := solver.Problem{N: data.n, K: data.k, A: data.a, Homophilous: settings.Learner == Homophilous}
 	problem.Beta = valueOr(settings.Beta, defaultBeta)
+	// This ridge stands in for the likelihood's log-determinant, which the paper's objective lacks.
+	ridge := float64(data.k) * data.meanSquare()
+	if problem.Homophilous {
+		// Smaller thetas let Algorithm 2 pile all the weight on a few players. Homophily shapes the network even at beta = 0.
+		problem.Theta2 = valueOr(settings.Theta2, 0.1)
+		problem.Theta1 = valueOr(settings.Theta1, ridge*max(problem.Beta*problem.Beta, 0.25))
+		return problem
+	}
 	// Small enough to leave the benefits all but unshrunk.
 	problem.Theta2 = valueOr(settings.Theta2, 0.001)
-	if problem.Homophilous {
-		problem.Theta2 = valueOr(settings.Theta2, 0.01)
-	}
-	// This ridge stands in for the likelihood's log-determinant, which the paper's objective lacks.
-	strength := problem.Beta * problem.Beta
-	if problem.Homophilous {
-		strength = max(strength, 0.25) // homophily shapes the network even at beta = 0
-	}
-	lambda := float64(data.k) * strength * data.meanSquare()
-	problem.Theta1 = valueOr(settings.Theta1, lambda*problem.Theta2/(1+problem.Theta2))
+	problem.Theta1 = valueOr(settings.Theta1, ridge*problem.Beta*problem.Beta*problem.Theta2/(1+problem.Theta2))
 	return problem
 }
 

@@ -110,7 +110,7 @@ func (s *shuffler) weighGameLevels(playerSizes []float64) {
 	clear(s.gameLevels)
 	total, least := 0.0, floats.Min(playerSizes)
 	for i, row := range s.rows {
-		weight := math.Pow(least/playerSizes[i], 2)
+		weight := least / playerSizes[i] * least / playerSizes[i]
 		floats.AddScaled(s.gameLevels, weight, row)
 		floats.AddConst(-weight*s.playerLevels[i], s.gameLevels)
 		total += weight

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphlearn/graphlearn/schema"
 	"github.com/graphlearn/graphlearn/simulate"
 )
 
@@ -74,60 +75,69 @@ func actions(t *testing.T, games int, mean float64) []float64 {
 	return table.Actions
 }
 
-func TestNoSmallMoveLowersTheObjective(t *testing.T) {
-	const penalty, step, flat = 0.2, 1e-5, 1e-4
-	for name, p := range problems {
-		for _, a := range [][]float64{actions(t, 8, 0), actions(t, 40, 0), actions(t, 40, 10)} {
-			found, err := p.solve(t.Context(), a, Options{Penalty: penalty, Tolerance: 1e-13, MaxIterations: 500})
-			if err != nil || !found.Converged {
-				t.Fatalf("%s: %v, gap %g", name, err, found.Gap)
+const penalty = 0.2
+
+// objectiveNear is the objective at a solution with pair (i, j) moved, or scale i if j is i.
+func (p problem) objectiveNear(a []float64, found *Solution, i, j int, by float64) float64 {
+	w, diagonal := mat.NewDense(n, n, nil), slices.Clone(found.Diagonal)
+	for _, e := range found.Edges {
+		w.Set(e.Source, e.Target, e.Weight)
+	}
+	for player := range diagonal {
+		if i == j && (player == i || p.oneScale) {
+			diagonal[player] += by
+		}
+	}
+	if i != j {
+		w.Set(i, j, w.At(i, j)+by)
+	}
+	var symmetric mat.Dense
+	symmetric.Add(w, w.T())
+	return p.objective(mat.NewDense(n, len(a)/n, a), &symmetric, diagonal) + penalty*mat.Sum(w)
+}
+
+func (p problem) checkOptimum(t *testing.T, a []float64) {
+	const step, flat = 1e-5, 1e-4
+	found, err := p.solve(t.Context(), a, Options{Penalty: penalty, Tolerance: 1e-13, MaxIterations: 500})
+	if err != nil || !found.Converged {
+		t.Fatalf("%v, %+v", err, found)
+	}
+	if want := p.objectiveNear(a, found, 0, 0, 0); math.Abs(found.Objective-want) > 1e-8 {
+		t.Errorf("objective %g, want %g", found.Objective, want)
+	}
+	for i := range n {
+		for j := i; j < n; j++ {
+			isEdge := slices.ContainsFunc(found.Edges, func(e schema.Edge) bool { return e.Source == i && e.Target == j })
+			slope := (p.objectiveNear(a, found, i, j, step) - p.objectiveNear(a, found, i, j, -step)) / (2 * step)
+			if slope < -flat || (i == j || isEdge) && slope > flat {
+				t.Errorf("slope %g along (%d, %d)", slope, i, j)
 			}
-			w := mat.NewDense(n, n, nil)
-			for _, e := range found.Edges {
-				w.Set(e.Source, e.Target, e.Weight)
-				w.Set(e.Target, e.Source, e.Weight)
-			}
-			// at moves pair (i, j), or scale i if j is i.
-			at := func(i, j int, by float64) float64 {
-				moved, diagonal := mat.DenseCopyOf(w), slices.Clone(found.Diagonal)
-				for player := range diagonal {
-					if i == j && (player == i || p.oneScale) {
-						diagonal[player] += by
-					}
-				}
-				if i != j {
-					moved.Set(i, j, w.At(i, j)+by)
-					moved.Set(j, i, w.At(i, j)+by)
-				}
-				return p.objective(mat.NewDense(n, len(a)/n, a), moved, diagonal) + penalty*mat.Sum(moved)/2
-			}
-			if want := at(0, 0, 0); math.Abs(found.Objective-want) > 1e-8 {
-				t.Errorf("%s: objective %g, want %g", name, found.Objective, want)
-			}
-			for i := range n {
-				for j := i; j < n; j++ {
-					slope := (at(i, j, step) - at(i, j, -step)) / (2 * step)
-					if free := i == j || w.At(i, j) > 0; slope < -flat || free && slope > flat {
-						t.Errorf("%s: slope %g along (%d, %d)", name, slope, i, j)
-					}
-					if i != j && (found.Score(i, j) > 0) != (w.At(i, j) > 0) {
-						t.Errorf("%s: pair (%d, %d) has score %g and weight %g", name, i, j, found.Score(i, j), w.At(i, j))
-					}
-				}
+			if i != j && (found.Score(i, j) > 0) != isEdge {
+				t.Errorf("pair (%d, %d) has score %g, and edge %t", i, j, found.Score(i, j), isEdge)
 			}
 		}
+	}
+}
+
+func TestNoSmallMoveLowersTheObjective(t *testing.T) {
+	for name, p := range problems {
+		t.Run(name, func(t *testing.T) {
+			p.checkOptimum(t, actions(t, 8, 0))
+			p.checkOptimum(t, actions(t, 40, 0))
+			p.checkOptimum(t, actions(t, 40, 10))
+		})
 	}
 }
 
 func TestGapBoundsTheDistanceToTheOptimum(t *testing.T) {
 	a := actions(t, 40, 0)
 	for name, p := range problems {
-		best, err := p.solve(t.Context(), a, Options{Penalty: 0.2, Tolerance: 1e-14, MaxIterations: 500})
+		best, err := p.solve(t.Context(), a, Options{Penalty: penalty, Tolerance: 1e-14, MaxIterations: 500})
 		if err != nil {
 			t.Fatal(err)
 		}
 		for iterations := range best.Iterations {
-			early, err := p.solve(t.Context(), a, Options{Penalty: 0.2, Tolerance: 1e-14, MaxIterations: iterations})
+			early, err := p.solve(t.Context(), a, Options{Penalty: penalty, Tolerance: 1e-14, MaxIterations: iterations})
 			if excess := (early.Objective - best.Objective) / n; err != nil || early.Converged || early.Gap < 1 && excess > early.Gap+1e-14 {
 				t.Errorf("%s after %d iterations: %v, gap %g, but %g above the optimum", name, iterations, err, early.Gap, excess)
 			}

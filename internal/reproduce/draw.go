@@ -30,7 +30,7 @@ func init() {
 func newPanel(title, x, y string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	p.Legend.TextStyle.Font.Size = 10
+	p.Legend.TextStyle.Font.Size, p.Legend.Padding = 10, 3
 	return p
 }
 
@@ -42,7 +42,7 @@ type series struct {
 // chart draws each series over xs, on a y axis from low to 1.
 func chart(p *plot.Plot, xs []float64, low float64, legend bool, all ...series) *plot.Plot {
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 225}
+	grid.Vertical.Color, grid.Horizontal.Color = nil, color.Gray{Y: 200}
 	p.Add(grid)
 	for which, s := range all {
 		points := make(plotter.XYs, len(xs))

@@ -167,7 +167,7 @@ func (s *study) byHomophily(tuned map[setting]tuning) {
 	var row []*plot.Plot
 	for column, a := range algorithms {
 		lines := s.vary(tuned, a, xs, func(g *simulate.Settings, x float64) { g.Benefits = kinds[int(x)] })
-		panel := chart(newPanel(a.name, "homophily", "AUC"), xs, 0, column == 0, lines...)
+		panel := chart(newPanel(a.name, "homophily", "AUC"), xs, 0.5, column == 0, lines...)
 		panel.NominalX("weak", "medium", "strong")
 		row = append(row, panel)
 	}
