@@ -96,7 +96,7 @@ func faultSignal(r *faultRig) {
 
 func faultBetweenBatches(r *faultRig) {
 	kill := func(version int) {
-		process, resume := r.pause(version, faultAt(boltBatch, boltBatch))
+		process, resume := r.pause(version, faultAt(boltCreateEdges, boltCommit, boltCreateEdges))
 		_ = process.Kill()
 		process.Wait()
 		resume()

@@ -21,7 +21,7 @@ import (
 var (
 	boltCommit      = []byte{0, 2, 0xb0, 0x12, 0, 0}
 	boltLock        = []byte("MERGE (h:Network")
-	boltBatch       = []byte("RETURN h.publisher")
+	boltCreateNodes = []byte("CREATE (n:Player")
 	boltReadGraph   = []byte("$edgeKeys")
 	boltCreateEdges = []byte("$weights")
 	boltWriteHeader = []byte("SET h += $properties")

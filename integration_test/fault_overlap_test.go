@@ -28,7 +28,11 @@ func (r *faultRig) overtake(moment faultMoment) {
 
 func faultOlderComesLate(r *faultRig) { r.overtake(faultAt(boltLock)) }
 
-func faultOlderIsOvertaken(r *faultRig) { r.overtake(faultAt(boltBatch, boltBatch)) }
+// faultOlderIsOvertaken holds it where it has no lock: before its first batch of nodes, and of edges.
+func faultOlderIsOvertaken(r *faultRig) {
+	r.on(r.t).overtake(faultAt(boltCreateNodes))
+	r.on(r.t).overtake(faultAt(boltCreateEdges))
+}
 
 // awaitBlocked returns once a sync of the network waits for a lock.
 func (r *faultRig) awaitBlocked() {

@@ -162,6 +162,18 @@ func TestGraphMendsEditsByHand(t *testing.T) {
 	}
 }
 
+func TestGraphHoldsANetworkWithoutEdges(t *testing.T) {
+	f := newGraphFixture(t)
+	network := graphChain(false, "a", "b")
+	f.publish(network)
+	network.Edges, network.Beta = nil, 0
+	f.publish(network)
+	f.holds(network)
+	if f.current().Run.Fingerprint == "" {
+		t.Error("a sync would publish it again")
+	}
+}
+
 func TestGraphLeavesOutNaN(t *testing.T) {
 	f := newGraphFixture(t)
 	network := graphChain(false, "a", "b")

@@ -7,12 +7,12 @@
 //
 // # How writers keep out of each other's way
 //
-// Every writing transaction first locks the network's Network node, so the
-// server releases the lock whatever happens to the client. Under that lock a
+// No transaction commits without the lock on the network's Network node, and the
+// server releases that whatever happens to the client. Under that lock a
 // publication reads what is stored, plans the difference and writes it. Where
 // that would not fit the server's memory, it signs the Network node, sets its
 // status to "publishing" and goes on in batches, each of which checks the
-// signature. A later reading of the source may take over at any batch, and
+// signature under the lock. A later reading of the source may take over at any batch, and
 // plans afresh from what it finds, as does the run after a crash.
 //
 // Errors are [schema.ErrInvalid] or [schema.ErrTemporary] where it is known which.

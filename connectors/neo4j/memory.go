@@ -19,8 +19,8 @@ const (
 	serverBytes = 80 << 20
 	// assumedLimit stands in where the user may not see the server's settings.
 	assumedLimit = 1 << 30
-	// batchBytes is past the size at which larger batches stop being faster.
-	batchBytes = 64 << 20
+	// batchBytes bounds a statement and a batch. Larger ones outlive the server's young collections, and are slower.
+	batchBytes = 12 << 20
 	// minBudget is where halving ends: a server that refuses this much is busy, and batches would not help.
 	minBudget = 256 << 10
 )

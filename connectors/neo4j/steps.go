@@ -6,24 +6,39 @@ type step struct {
 	// bytes estimates the server's memory for one item, until the commit.
 	bytes int
 	write func(tx *transaction, from, to int) error
+	// overlaps says that one batch can be written while another commits, since it locks nothing that the other needs.
+	overlaps bool
 }
 
 // steps orders the writes so that the graph is sound between any two: no pair
 // is there twice, the new edges come before the old ones go, and a
 // relationship's nodes bear the network's name for as long as it exists.
 func (p *plan) steps() []step {
-	node, edge := p.nodeBytes(), relationshipBytes+propertyBytes*len(p.keys.edge)+2*len(p.target.Network)
+	node, edge := p.nodeBytes(), propertyBytes*len(p.keys.edge)+2*len(p.target.Network)
+	deleting := func(elements []string) step {
+		return step{count: len(elements), bytes: relationshipBytes + edge, write: func(tx *transaction, from, to int) error {
+			return p.deleteEdges(tx, elements[from:to])
+		}}
+	}
+	releasing := func(elements, names []string) step {
+		return step{count: len(elements), bytes: node, write: func(tx *transaction, from, to int) error {
+			return p.release(tx, elements[from:to], names)
+		}}
+	}
 	return []step{
-		{len(p.newPlayers), node, p.createPlayers},
-		{len(p.changedPlayers), node, p.updatePlayers},
-		{len(p.doubles), edge, func(tx *transaction, from, to int) error { return p.deleteEdges(tx, p.doubles[from:to]) }},
-		{len(p.newEdges), edge, p.createEdges},
-		{len(p.changedEdges), edge - relationshipBytes + entityBytes, p.updateEdges},
-		{len(p.removedEdges), edge, func(tx *transaction, from, to int) error { return p.deleteEdges(tx, p.removedEdges[from:to]) }},
-		{len(p.departed), node, func(tx *transaction, from, to int) error { return p.release(tx, p.departed[from:to], p.keys.node) }},
-		{len(p.lingering), entityBytes, func(tx *transaction, from, to int) error { return p.release(tx, p.lingering[from:to], nil) }},
+		{count: len(p.newPlayers), bytes: node, write: p.createPlayers, overlaps: true},
+		{count: len(p.changedPlayers), bytes: node, write: p.updatePlayers},
+		deleting(p.doubles),
+		{count: len(p.newEdges), bytes: relationshipBytes + edge, write: p.createEdges, overlaps: true},
+		{count: len(p.changedEdges), bytes: entityBytes + edge, write: p.updateEdges, overlaps: true},
+		deleting(p.removedEdges),
+		releasing(p.departed, p.keys.node),
+		releasing(p.lingering, nil),
 	}
 }
+
+// fits is how many items a statement of so many bytes can have, and at least one.
+func (s step) fits(bytes int) int { return max(1, min(bytes, batchBytes)/s.bytes) }
 
 // playerProperties has a null for each property that must go.
 func (p *plan) playerProperties(i int) params {
@@ -156,36 +171,6 @@ func (p *plan) writeAll(tx *transaction, items int, statement string, more param
 		return errStale
 	}
 	return err
-}
-
-// cursor is a position in a plan's steps.
-type cursor struct{ step, item int }
-
-// statementBytes bounds one statement, whose parameters the server holds outside its accounts.
-const statementBytes = 32 << 20
-
-// advance writes from at on, until the steps or the budget of bytes end. It
-// writes at least one item, and reports each statement's items to wrote.
-func advance(tx *transaction, steps []step, at cursor, budget int, wrote func(items int)) (cursor, error) {
-	for spent := 0; at.step < len(steps); {
-		s := steps[at.step]
-		if at.item == s.count {
-			at = cursor{step: at.step + 1}
-			continue
-		}
-		if spent > 0 && spent+s.bytes > budget {
-			break
-		}
-		items := min(s.count-at.item, max(1, min(budget-spent, statementBytes)/s.bytes))
-		if err := s.write(tx, at.item, at.item+items); err != nil {
-			return at, err
-		}
-		at.item += items
-		spent += items * s.bytes
-		tx.writes += items
-		wrote(items)
-	}
-	return at, nil
 }
 
 func totals(steps []step) (items, bytes int) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"math"
 )
 
 // job is what differs between publishing a network and dropping it.
@@ -88,15 +87,12 @@ func (w *writer) attempt(ctx context.Context) error {
 			return err
 		}
 		steps := p.steps()
-		items, bytes := totals(steps)
+		_, bytes := totals(steps)
 		if batched = bytes > w.budget; batched {
 			err = w.sign(tx, p)
 		} else {
 			w.inFlight = bytes
-			done := 0
-			if _, err = advance(tx, steps, cursor{}, math.MaxInt, func(n int) { done += n; w.progress(done, items) }); err == nil {
-				err = w.job.finish(tx, p)
-			}
+			err = w.writeAtOnce(tx, p, steps)
 		}
 		if err == nil {
 			w.record(p, batched)
@@ -135,45 +131,17 @@ func (w *writer) record(p *plan, batched bool) {
 	w.outcome.Batched = w.outcome.Batched || batched
 }
 
-// sign marks the network as unfinished, and notes every key that the batches
-// may write, so that whoever comes after a crash knows what is ours.
-func (w *writer) sign(tx *transaction, p *plan) error {
-	return writeHeader(tx, w.network, with(w.job.claim(), params{
-		"status": statusPublishing, "publisher": w.signature, "fingerprint": nil,
-		"pendingNodeKeys": p.keys.node, "pendingEdgeKeys": p.keys.edge,
-	}))
-}
-
-func (w *writer) writeBatches(ctx context.Context, p *plan) error {
-	steps := p.steps()
-	items, _ := totals(steps)
-	committed := 0
-	for at := (cursor{}); at.step < len(steps); {
-		next, done := at, committed
-		w.inFlight = min(w.budget/2, batchBytes)
-		err := w.graph.transact(ctx, w.inFlight/relationshipBytes, func(tx *transaction) error {
-			ours, err := lockBatch(tx, w.network, w.signature)
-			if err != nil {
+func (w *writer) writeAtOnce(tx *transaction, p *plan, steps []step) error {
+	total, _ := totals(steps)
+	for _, s := range steps {
+		for from := 0; from < s.count; from += s.fits(batchBytes) {
+			to := min(from+s.fits(batchBytes), s.count)
+			if err := s.write(tx, from, to); err != nil {
 				return err
 			}
-			if !ours {
-				return w.job.overtaken()
-			}
-			next, err = advance(tx, steps, at, w.inFlight, func(n int) { done += n; w.progress(done, items) })
-			if err != nil || next.step < len(steps) {
-				return err
-			}
-			return w.job.finish(tx, p)
-		})
-		switch {
-		case err == nil:
-			at, committed, w.patience = next, done, patience{}
-		// After these two the batch is surely rolled back, so the plan still holds.
-		case w.shrink(err):
-		case hasCode(err, "DeadlockDetected") && w.patience.wait(ctx, w.graph, err):
-		default:
-			return err
+			tx.writes += to - from
+			w.progress(tx.writes, total)
 		}
 	}
-	return nil
+	return w.job.finish(tx, p)
 }
