@@ -162,12 +162,12 @@ func faultSharedHubs(r *faultRig) {
 
 // faultMemoryTaken has a publication that should fit find the memory in use. It must shrink, not repeat.
 func faultMemoryTaken(r *faultRig) {
-	network := testenv.RandomNetwork(1, 200, 2, 2000)
+	network := testenv.RandomNetwork(1, 200, 2, 3000)
 	if r.sibling("-alone").publish(network).Batched {
 		r.t.Fatal("the network is too large for one transaction even on an idle server")
 	}
 	run, _ := r.bystander()
-	for held := int64(0); held < 18<<20; {
+	for held := int64(0); held < 26<<20; {
 		if err := run("UNWIND range(1, 1000) AS i CREATE (:Ballast {i: i})"); err != nil {
 			r.t.Fatal(err)
 		}

@@ -15,8 +15,8 @@ func init() { faultEffort.kills, faultEffort.races = 50, 5 }
 // TestFaultNeo4jRestarts takes the server away in the middle of the batches, gently and then not.
 func TestFaultNeo4jRestarts(t *testing.T) {
 	testenv.NeedLocalRuntime(t)
-	servers := testenv.NewServers(t, "DEV_RUNTIME=local", "NEO4J_HEAP=512m", "NEO4J_TRANSACTION_MEMORY=24m")
-	rig := newFaultRig(t, servers.Neo4j(t, nil), testenv.NewSchema(t), 400)
+	servers := testenv.NewServers(t, "DEV_RUNTIME=local", "NEO4J_HEAP=512m", "NEO4J_TRANSACTION_MEMORY=32m")
+	rig := newFaultRig(t, servers.Neo4j(t, nil), testenv.NewSchema(t), 500)
 	rig.sync(0)
 
 	process, resume := rig.pause(1, faultAt(boltCreateEdges, boltCommit))

@@ -37,7 +37,7 @@ func TestFaultsInOneTransaction(t *testing.T) {
 
 // TestFaultsInBatches has a server of its own, with little memory for transactions and at first no constraints.
 func TestFaultsInBatches(t *testing.T) {
-	rig := newFaultRig(t, testenv.NewServers(t, "NEO4J_HEAP=512m", "NEO4J_TRANSACTION_MEMORY=24m").Neo4j(t, nil), testenv.NewSchema(t), 400)
+	rig := newFaultRig(t, testenv.NewServers(t, "NEO4J_HEAP=512m", "NEO4J_TRANSACTION_MEMORY=32m").Neo4j(t, nil), testenv.NewSchema(t), 500)
 	if !rig.batched {
 		t.Fatal("the network did not go in batches")
 	}

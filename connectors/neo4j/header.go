@@ -21,7 +21,7 @@ const (
 var headerKeys = []string{
 	// For analysts.
 	"status", "runId", "learnedAt", "readAt", "learner", "normalize", "beta", "theta1", "theta2", "spectralRadius",
-	"games", "players", "edges", "warnings", "skippedPlayers",
+	"signal", "beyondChance", "games", "players", "edges", "warnings", "skippedPlayers",
 	"partition", "series", "window", "firstGame", "lastGame", "previous",
 	// What the network owns.
 	"formatVersion", "nodeLabel", "nodeKey", "relationshipType", "propertyPrefix",
@@ -193,7 +193,8 @@ func readyProperties(p *plan, run schema.Run) (params, error) {
 	maps.Copy(properties, params{
 		"status": statusReady, "runId": orNull(run.ID), "fingerprint": orNull(run.Fingerprint), "learnedAt": orNull(run.LearnedAt.UTC()),
 		"learner": run.Learner, "normalize": run.Normalize, "beta": p.Beta, "theta1": run.Theta1, "theta2": run.Theta2,
-		"spectralRadius": run.SpectralRadius, "games": games, "players": p.Players.Len() - len(p.skipped), "edges": p.edges,
+		"spectralRadius": run.SpectralRadius, "signal": run.Signal, "beyondChance": run.BeyondChance,
+		"games": games, "players": p.Players.Len() - len(p.skipped), "edges": p.edges,
 		"warnings":       slices.Concat([]string{}, run.Warnings, p.warnings),
 		"playerMeasures": measureNames(p.PlayerMeasures), "playerProperties": propertyNames(p.Properties), "edgeMeasures": measureNames(p.EdgeMeasures),
 	})
