@@ -83,7 +83,7 @@ func checkReportPath(path string) error {
 	info, err := os.Stat(path)
 	switch {
 	case path == "-" || err != nil:
-		return nil //nolint:nilerr // nothing is there to lose, and saving reports a bad path
+		return nil // nothing is there to lose, and saving reports a bad path
 	case !info.Mode().IsRegular():
 		return fault.Invalid("%s is not a file; give --html the name of one, or - for standard output", path)
 	case info.Size() == 0:

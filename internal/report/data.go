@@ -11,6 +11,7 @@ import (
 // data is what the page's script reads, in columns. Ids and properties are text,
 // since JavaScript would round a 64-bit integer.
 type data struct {
+	AllPlayers bool             `json:"allPlayers"`
 	IDs        []string         `json:"ids"`
 	Measures   []column[number] `json:"measures"`
 	Properties []column[string] `json:"properties"`
@@ -48,8 +49,9 @@ func newData(network *schema.Network, p part) data {
 		degrees[e.Target]++
 	}
 	return data{
-		IDs:      pick(network.Players.Text, p.players, same),
-		Measures: measureColumns(network.PlayerMeasures, p.players),
+		AllPlayers: len(p.players) == network.Players.Len(),
+		IDs:        pick(network.Players.Text, p.players, same),
+		Measures:   measureColumns(network.PlayerMeasures, p.players),
 		Properties: each(network.Properties, func(property schema.Property) column[string] {
 			return column[string]{Name: property.Name, Values: pick(property.Values, p.players, propertyText)}
 		}),

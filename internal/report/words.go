@@ -96,7 +96,7 @@ func facts(run *schema.Run) []fact {
 		all = append(all, fact{Name: "Penalty", Value: figure(run.Penalty), Meaning: "The price of a tie. A larger one gives fewer ties."})
 	}
 	if run.Choice != "" {
-		all = append(all, fact{Name: "Chosen", Value: "from the table", Meaning: run.Choice})
+		all = append(all, fact{Name: "Settings", Value: "automatic", Meaning: "Chosen from the table: " + run.Choice + "."})
 	}
 	if run.Window != nil {
 		all = append(all, fact{Name: "Window", Value: whole(run.Window.Index), Meaning: fmt.Sprintf("The games from %s to %s.", run.Window.FirstGame, run.Window.LastGame)})

@@ -6,6 +6,8 @@
 class Drawing {
   constructor(container, players, ties, onPick) {
     Object.assign(this, { container, players, ties, shown: 0, selected: null, hovered: null, lit: null });
+    // A crowded network has no room to label everyone.
+    this.crowded = players.length > 300;
     this.byStrength = [...players].sort((a, b) => b.strength - a.strength);
     const strongest = this.byStrength[0].strength || 1;
     for (const player of players) player.size = 0.55 + 0.65 * Math.sqrt(player.strength / strongest);
@@ -35,9 +37,9 @@ class Drawing {
     const springs = graph.d3Force("link").links([...new Set(players.flatMap((player) => player.ties.slice(0, 4)))]);
     const loose = springs.strength();
     springs
-      .distance(34)
-      .strength((tie) => loose(tie) * (tie.source.community === tie.target.community ? 1 : 0.3));
-    graph.d3Force("charge").strength(players.length > 300 ? -45 : -90).theta(1.1);
+      .distance(this.crowded ? 34 : 46)
+      .strength((tie) => loose(tie) * (tie.source.community === tie.target.community ? 1 : 0.2));
+    graph.d3Force("charge").strength(this.crowded ? -45 : -130).theta(1.1);
     const wide = Math.max(1, this.container.clientWidth / Math.max(1, this.container.clientHeight)) ** 0.7;
     const gravity = (alpha) => {
       for (const player of players) {
@@ -51,6 +53,8 @@ class Drawing {
         .d3Force("link", null)
         .d3Force("springs", springs)
         .d3Force("gravity", gravity)
+        .d3Force("cohesion", cohesion(players, this.crowded ? 0.3 : 0.04))
+        .d3Force("room", this.crowded ? null : () => this.makeRoomForLabels())
         .d3AlphaDecay(1 - 0.005 ** (1 / ticks))
         .warmupTicks(ticks)
         .cooldownTicks(0)
@@ -59,6 +63,20 @@ class Drawing {
           requestAnimationFrame(resolve);
         })
         .graphData({ nodes: players, links: this.ties });
+    });
+  }
+
+  // makeRoomForLabels keeps a wide, low oval free around each player.
+  makeRoomForLabels() {
+    const [width, height] = [100, 48];
+    this.players.forEach((a, at) => {
+      for (const b of this.players.slice(at + 1)) {
+        const [dx, dy] = [b.x - a.x, b.y - a.y];
+        const apart = Math.max(0.1, Math.hypot(dx / width, dy / height));
+        if (apart >= 1) continue;
+        const push = (0.2 * (1 - apart)) / apart;
+        [a.vx, a.vy, b.vx, b.vy] = [a.vx - push * dx, a.vy - push * dy, b.vx + push * dx, b.vy + push * dy];
+      }
     });
   }
 
@@ -173,7 +191,7 @@ class Drawing {
 
   // paintLabels names as many players in view as fit without overlapping, the strongest first.
   paintLabels(context, zoom) {
-    const crowded = this.players.length > 300 && !this.selected;
+    const crowded = this.crowded && !this.selected;
     const margin = crowded ? 26 : 1;
     const [width, height] = [this.graph.width(), this.graph.height()];
     context.save();
@@ -189,8 +207,8 @@ class Drawing {
       player.labelWidth ??= context.measureText(player.short).width;
       const clashes = (a, b) => a.player === b.player ||
         (Math.abs(a.y - b.y) < 13 + margin && Math.abs(a.x - b.x) < (a.player.labelWidth + b.player.labelWidth) / 2 + margin);
-      const [down, aside] = [this.radiusOf(player, zoom) + 8, player.labelWidth / 2 - 8];
-      const label = [[0, down], [0, -down], [aside, down], [-aside, down]]
+      const [down, aside] = [this.radiusOf(player, zoom) + 8, this.radiusOf(player, zoom) + 3 + player.labelWidth / 2];
+      const label = [[0, down], [0, -down], [aside, 0], [-aside, 0]]
         .map(([dx, dy]) => ({ player, x: x + dx, y: y + dy }))
         .find((place) => !labels.some((other) => clashes(place, other)));
       if (!label) continue;
@@ -200,6 +218,20 @@ class Drawing {
     }
     context.restore();
   }
+}
+
+// cohesion is a force that draws players to the middle of their community.
+function cohesion(players, strength) {
+  const groups = groupByCommunity(players);
+  return (alpha) => {
+    for (const members of groups) {
+      const [x, y] = ["x", "y"].map((axis) => members.reduce((sum, player) => sum + player[axis], 0) / members.length);
+      for (const player of members) {
+        player.vx += strength * alpha * (x - player.x);
+        player.vy += strength * alpha * (y - player.y);
+      }
+    }
+  };
 }
 
 // groupByCommunity lists each community's players, in the order of the communities' numbers.

@@ -66,7 +66,7 @@ function showCommunities() {
   const listed = groups.slice(0, 100);
   const buttons = listed.map((members) => {
     const button = element("button", { class: "community", "aria-pressed": false },
-      element("span", { class: "number" }, counted(members.length, "player")),
+      element("span", { class: "number" }, data.allPlayers ? counted(members.length, "player") : `${whole(members.length)} drawn`),
       dot(members[0]), `Community ${members[0].community}`,
       element("p", {}, members.slice(0, 8).flatMap((player, at) => [at ? ", " : "", element("bdi", {}, player.short)])));
     button.addEventListener("click", () => {
