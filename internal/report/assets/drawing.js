@@ -53,7 +53,7 @@ class Drawing {
         .d3Force("link", null)
         .d3Force("springs", springs)
         .d3Force("gravity", gravity)
-        .d3Force("cohesion", cohesion(players, this.crowded ? 0.3 : 0.04))
+        .d3Force("cohesion", cohesion(players, Math.max(0.04, 0.3 * (players.length / 5000) ** 1.5)))
         .d3Force("room", this.crowded ? null : () => this.makeRoomForLabels())
         .d3AlphaDecay(1 - 0.005 ** (1 / ticks))
         .warmupTicks(ticks)
@@ -144,10 +144,10 @@ class Drawing {
     const box = this.container.getBoundingClientRect();
     const { x, y } = this.graph.screen2GraphCoords(event.clientX - box.left, event.clientY - box.top);
     const zoom = this.graph.zoom();
-    let [nearest, least] = [null, 5];
+    let [nearest, least] = [null, Infinity];
     for (const player of this.players) {
-      const gap = Math.hypot(player.x - x, player.y - y) * zoom - this.radiusOf(player, zoom);
-      if (gap < least) [nearest, least] = [player, gap];
+      const distance = Math.hypot(player.x - x, player.y - y) * zoom;
+      if (distance < Math.min(least, this.radiusOf(player, zoom) + 5)) [nearest, least] = [player, distance];
     }
     return nearest;
   }
