@@ -17,8 +17,8 @@ import (
 
 func faultUnchanged(r *faultRig) {
 	r.sync(0)
-	const lastCommit = "MATCH (n:Network {name: $network}) RETURN [n.runId, toString(n.readAt)] AS x"
-	before := r.query(lastCommit)[0]["x"].([]any)
+	const lastRun = "MATCH (n:Network {name: $network}) RETURN [n.runId, toString(n.readAt)] AS x"
+	before := r.query(lastRun)[0]["x"].([]any)
 	var wrote atomic.Bool
 	run := r.sync(0, "--neo4j", faultproxy.Start(r.t, r.URI, func(data []byte, fromClient bool) faultproxy.Fate {
 		for _, verb := range []string{"SET ", "CREATE ", "MERGE ", "DELETE "} {
@@ -29,7 +29,7 @@ func faultUnchanged(r *faultRig) {
 	if _, solved := run.Seconds["learn"]; solved || wrote.Load() || run.Status != schema.Unchanged {
 		r.t.Errorf("solved: %v, wrote: %v, status: %s", solved, wrote.Load(), run.Status)
 	}
-	r.want(lastCommit, "["+before[0].(string)+" "+before[1].(string)+"]")
+	r.want(lastRun, "["+before[0].(string)+" "+before[1].(string)+"]")
 }
 
 // killAfter kills a sync a moment after its nth message to Neo4j, counted from

@@ -162,7 +162,7 @@ func (m faultMoment) strike(t *testing.T, hit func() faultproxy.Fate) faultproxy
 }
 
 // pause starts a sync and holds it at a moment, until resume is called.
-func (r *faultRig) pause(version int, moment faultMoment, more ...string) (process *testenv.Process, resume func()) {
+func (r *faultRig) pause(version int, moment faultMoment) (process *testenv.Process, resume func()) {
 	r.t.Helper()
 	reached, released, ended := make(chan struct{}), make(chan struct{}), r.t.Context().Done()
 	proxy := faultproxy.Start(r.t, r.URI, moment.strike(r.t, func() faultproxy.Fate {
@@ -173,7 +173,7 @@ func (r *faultRig) pause(version int, moment faultMoment, more ...string) (proce
 		}
 		return faultproxy.Pass
 	}))
-	process = r.start(version, append([]string{"--neo4j", proxy, "--neo4j-timeout", "10m"}, more...)...)
+	process = r.start(version, "--neo4j", proxy, "--neo4j-timeout", "10m")
 	select {
 	case <-reached:
 	case <-process.Done:
