@@ -76,11 +76,10 @@ func execute(ctx context.Context, all []command, args []string, ui *console) (er
 		}
 	}()
 	app := &cli.App{
-		Name:                 "graphlearn",
-		Version:              currentVersion(),
-		Writer:               ui.stdout,
-		EnableBashCompletion: true,
-		ExitErrHandler:       func(*cli.Context, error) {},
+		Name:           "graphlearn",
+		Version:        currentVersion(),
+		Writer:         ui.stdout,
+		ExitErrHandler: func(*cli.Context, error) {},
 		OnUsageError: func(_ *cli.Context, err error, _ bool) error {
 			return fault.Invalid("%s; flags go after the command, see graphlearn --help", usageMessage(err, nil))
 		},

@@ -37,6 +37,8 @@ func commands() []command {
 		publishCommand(),
 		enqueueCommand(),
 		workerCommand(),
+
+		completionCommand(),
 	}
 }
 

@@ -74,3 +74,11 @@ install_python_packages() {
   "$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
   touch "$1/installed"
 }
+
+# install_go_tool PACKAGE VERSION builds a command, unless it is there, and sets $installed to its path.
+install_go_tool() {
+  installed=$cache/${1##*/}-$2/${1##*/}
+  [[ ! -x $installed ]] || return 0
+  say "Building ${1##*/} $2"
+  GOBIN=${installed%/*} go install "$1@$2"
+}
