@@ -16,7 +16,9 @@ CREATE TABLE graphlearn.results (
     -- The names of the entries of players.measures, edges.measures and players.properties.
     player_measures text[] NOT NULL,
     edge_measures   text[] NOT NULL,
-    properties      text[] NOT NULL
+    properties      text[] NOT NULL,
+    -- Those of the table and the solve. A run's summary adds those of its publication.
+    warnings        text[] NOT NULL
 );
 
 -- players and edges have no foreign key, whose check would double the time of a COPY.

@@ -126,6 +126,7 @@ func (r *run) equals(earlier *schema.Run) bool {
 
 func (r *run) unchanged(earlier *schema.Run) error {
 	r.adopt(earlier)
+	r.warn(earlier.Warnings...)
 	r.summary.Status = schema.Unchanged
 	if r.graph != nil {
 		r.summary.Changes = &schema.Changes{}
@@ -138,7 +139,6 @@ func (r *run) adopt(earlier *schema.Run) {
 	s := r.summary
 	s.Players, s.Games, s.Edges = earlier.Players, earlier.Games, earlier.Edges
 	s.Fit, s.Fingerprint, s.LearnedAt = earlier.Fit, earlier.Fingerprint, earlier.LearnedAt
-	r.warn(earlier.Warnings...)
 }
 
 // refuseEarly spares a solve whose result could not be written.
@@ -169,6 +169,7 @@ func (r *run) reuse(ctx context.Context, stored *store.Entry) (err error) {
 		return err
 	}
 	r.adopt(&stored.Run)
+	r.warn(stored.ResultWarnings...)
 	r.summary.Reused = stored.ID
 	r.logStage("loaded from the store", "run", stored.ID, "edges", r.summary.Edges)
 	return nil

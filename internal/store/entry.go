@@ -19,6 +19,8 @@ type Entry struct {
 	Settings  json.RawMessage `json:"settings"`
 	// HasResult says that the run's network is stored, and can be published again.
 	HasResult bool `json:"hasResult"`
+	// ResultWarnings are the warnings that hold of that network wherever it is published.
+	ResultWarnings []string `json:"-"`
 }
 
 func (e *Entry) noResult() error {
@@ -27,12 +29,13 @@ func (e *Entry) noResult() error {
 
 func (s *Store) entries(ctx context.Context, condition string, args ...any) ([]*Entry, error) {
 	rows, _ := s.pool.Query(ctx, `
-		SELECT summary, status, coalesce(error, ''), started_at, settings, result_id IS NOT NULL
+		SELECT summary, status, coalesce(error, ''), started_at, settings, result_id IS NOT NULL,
+		       (SELECT warnings FROM graphlearn.results WHERE result_id = runs.result_id)
 		FROM graphlearn.runs WHERE `+condition, args...)
 	entries, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (*Entry, error) {
 		e := &Entry{}
 		// The columns come after the summary, as only they know of a run that was killed.
-		err := row.Scan(&e.Run, &e.Status, &e.Error, &e.StartedAt, &e.Settings, &e.HasResult)
+		err := row.Scan(&e.Run, &e.Status, &e.Error, &e.StartedAt, &e.Settings, &e.HasResult, &e.ResultWarnings)
 		e.StartedAt = e.StartedAt.UTC()
 		return e, err
 	})

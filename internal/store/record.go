@@ -26,7 +26,7 @@ func (s *Store) Begin(ctx context.Context, run *schema.Run, settings any) error 
 // publishing, so that a run that fails there can be published later.
 func (s *Store) SaveResult(ctx context.Context, run *schema.Run, network *schema.Network) error {
 	return Explain(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
-		result, err := insertResult(ctx, tx, network)
+		result, err := insertResult(ctx, tx, network, storable(run).Warnings)
 		if err != nil {
 			return err
 		}

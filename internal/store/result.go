@@ -14,15 +14,15 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-func insertResult(ctx context.Context, tx pgx.Tx, n *schema.Network) (id int64, err error) {
+func insertResult(ctx context.Context, tx pgx.Tx, n *schema.Network, warnings []string) (id int64, err error) {
 	properties := []string{}
 	for _, property := range n.Properties {
 		properties = append(properties, property.Name)
 	}
 	err = tx.QueryRow(ctx, `
-		INSERT INTO graphlearn.results (beta, games, integer_games, integer_players, player_measures, edge_measures, properties)
-		VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING result_id`,
-		n.Beta, n.Games.Text, n.Games.Integer, n.Players.Integer, measureNames(n.PlayerMeasures), measureNames(n.EdgeMeasures), properties).Scan(&id)
+		INSERT INTO graphlearn.results (beta, games, integer_games, integer_players, player_measures, edge_measures, properties, warnings)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING result_id`,
+		n.Beta, n.Games.Text, n.Games.Integer, n.Players.Integer, measureNames(n.PlayerMeasures), measureNames(n.EdgeMeasures), properties, warnings).Scan(&id)
 	if err != nil {
 		return 0, err
 	}
