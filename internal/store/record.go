@@ -70,9 +70,10 @@ func (s *Store) MarkDropped(ctx context.Context, network string) error {
 	return Explain(err)
 }
 
-// Prune keeps a network's newest runs: keep of those with a result, and keep of
-// those without, so that idle and failed runs never push out a network that
-// one may want back. The run that the views show always stays.
+// Prune keeps a network's newest runs: keep of those that changed it, keep of
+// those whose result was not published, and keep of the rest. So idle and failed
+// runs never push out a network that one may want back. The run that the views
+// show always stays.
 func (s *Store) Prune(ctx context.Context, network string, keep int) error {
 	return Explain(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		if err := Lock(ctx, tx, "runs "+Text(network)); err != nil {
@@ -80,9 +81,15 @@ func (s *Store) Prune(ctx context.Context, network string, keep int) error {
 		}
 		var results []int64
 		err := tx.QueryRow(ctx, `
-			WITH ranked AS (
-				SELECT run_id, row_number() OVER (PARTITION BY result_id IS NULL ORDER BY started_at DESC) AS age
+			WITH kinds AS (
+				SELECT run_id, started_at,
+				       CASE WHEN result_id IS NULL THEN 'idle'
+				            WHEN status <> 'done' THEN 'unpublished'
+				            WHEN fingerprint = lag(fingerprint) OVER (PARTITION BY status ORDER BY started_at) THEN 'idle'
+				            ELSE 'changed' END AS kind
 				FROM graphlearn.runs WHERE network = $1 AND status <> 'running'
+			), ranked AS (
+				SELECT run_id, row_number() OVER (PARTITION BY kind ORDER BY started_at DESC) AS age FROM kinds
 			), pruned AS (
 				DELETE FROM graphlearn.runs
 				WHERE run_id IN (SELECT run_id FROM ranked WHERE age > $2)
