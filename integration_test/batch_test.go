@@ -96,3 +96,38 @@ func TestBatchGivesUpDuringAnOutage(t *testing.T) {
 		t.Errorf("the summary is %+v", batch)
 	}
 }
+
+func TestOlderBatchDropsNoPartitionOfALaterReading(t *testing.T) {
+	s := newScene(t)
+	small := simulate.Settings{Players: 6, Games: 10, Degree: 2}
+	s.play("a", 0, small)
+	lock := `hashtext('` + s.network + `')`
+	s.pg.Exec(t, `SELECT pg_advisory_lock(`+lock+`)`)
+	slow := testenv.Start(t, s.env, "sync", "--network", s.network, "--partition-by", "part", "--drop-absent", "--json", "--query",
+		`SELECT actions.* FROM actions, pg_advisory_xact_lock_shared(`+lock+`)`)
+	s.await(`SELECT EXISTS (SELECT FROM pg_stat_activity WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid)))`)
+	s.play("b", 0, small)
+	s.batch("sync", 0, "--partition-by", "part")
+	s.pg.Exec(t, `SELECT pg_advisory_unlock(`+lock+`)`)
+	if batch := printed[schema.Batch](t, slow.Wait()); len(batch.Runs) != 1 || len(batch.Absent) > 0 {
+		t.Errorf("the older batch's summary is %+v", batch)
+	}
+	s.wantNetworks("/a", "/b")
+}
+
+func TestANetworkSyncedByItselfIsNoPartition(t *testing.T) {
+	s := newScene(t)
+	s.play("a", 0, simulate.Settings{Players: 6, Games: 10, Degree: 2})
+	wantPartition := func(want any) {
+		t.Helper()
+		if got := s.neo.Value(t, `MATCH (n:Network {name: $name}) RETURN n.partition`, map[string]any{"name": s.network + "/a"}); got != want {
+			t.Errorf("the network's partition is %v, want %v", got, want)
+		}
+	}
+	alone := []string{"sync", "--table", "actions", "--network", s.network + "/a"}
+	s.must(alone...)
+	s.batch("sync", 0, "--partition-by", "part")
+	wantPartition("a")
+	s.must(alone...)
+	wantPartition(nil)
+}

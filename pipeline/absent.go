@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/fault"
@@ -16,12 +17,22 @@ type presence struct {
 	networks map[string]bool
 	// unreadable has the partitions whose rows made no table. They have not left.
 	unreadable map[string]bool
+	// readAt is zero if no partition made a table.
+	readAt time.Time
+}
+
+// lacks reports whether a run's network has left the source. Of one that comes from a later reading, this one cannot tell.
+func (p presence) lacks(run *schema.Run) bool {
+	return !p.networks[run.Network] && !p.unreadable[run.Partition] && (p.readAt.IsZero() || !run.ReadAt.After(p.readAt))
 }
 
 func (b *batch) presence(partitions []schema.Partition) presence {
-	present := presence{map[string]bool{}, map[string]bool{}}
+	present := presence{networks: map[string]bool{}, unreadable: map[string]bool{}}
 	for _, partition := range partitions {
 		present.unreadable[partition.Value] = partition.Err != nil
+		if partition.Err == nil {
+			present.readAt = partition.Table.ReadAt
+		}
 		for _, name := range b.networksOf(partition) {
 			present.networks[name] = true
 		}
@@ -40,7 +51,7 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 	}
 	s, log := b.summary, b.pipeline.config.Logger
 	for _, name := range slices.Sorted(maps.Keys(earlier)) {
-		if !present.networks[name] && !present.unreadable[earlier[name]] {
+		if present.lacks(earlier[name]) {
 			s.Absent = append(s.Absent, name)
 		}
 	}
@@ -68,12 +79,12 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 	return nil
 }
 
-// earlierNetworks maps each network that a batch like this one made, in the graph or the store, to its partition.
-func (b *batch) earlierNetworks(ctx context.Context) (map[string]string, error) {
-	earlier := map[string]string{}
+// earlierNetworks maps each network that a batch like this one made, in the graph or the store, to its latest run.
+func (b *batch) earlierNetworks(ctx context.Context) (map[string]*schema.Run, error) {
+	earlier := map[string]*schema.Run{}
 	note := func(run *schema.Run) {
-		if b.made(run) {
-			earlier[run.Network] = run.Partition
+		if known := earlier[run.Network]; known == nil || run.ReadAt.After(known.ReadAt) {
+			earlier[run.Network] = run
 		}
 	}
 	graph, history, err := b.pipeline.open(ctx)
@@ -98,6 +109,7 @@ func (b *batch) earlierNetworks(ctx context.Context) (map[string]string, error) 
 			note(&entry.Run)
 		}
 	}
+	maps.DeleteFunc(earlier, func(_ string, run *schema.Run) bool { return !b.made(run) })
 	return earlier, nil
 }
 

@@ -120,8 +120,9 @@ func (r *run) lookUp(ctx context.Context) (published *neo4j.Stored, stored *stor
 	return published, stored, err
 }
 
+// equals compares the partition too, as that decides whether a batch may drop the network.
 func (r *run) equals(earlier *schema.Run) bool {
-	return !r.job.Force && earlier.Fingerprint == r.summary.Fingerprint
+	return !r.job.Force && earlier.Fingerprint == r.summary.Fingerprint && earlier.Partition == r.summary.Partition
 }
 
 func (r *run) unchanged(earlier *schema.Run) error {
