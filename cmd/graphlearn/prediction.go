@@ -69,8 +69,8 @@ type predictionSummary struct {
 	Warnings []string             `json:"warnings"`
 }
 
-// summarise also logs the warnings. Those of the run come first: a prediction is no better than its network.
-func (q question) summarise(p analysis.Prediction, warnings []string) predictionSummary {
+// summary also logs the warnings. Those of the run come first: a prediction is no better than its network.
+func (q question) summary(p analysis.Prediction, warnings []string) predictionSummary {
 	all := []string{}
 	for _, warning := range q.run.Warnings {
 		all = append(all, "when the network was learned: "+warning)

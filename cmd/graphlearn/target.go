@@ -92,7 +92,7 @@ func raisePayoff(c *cli.Context, q question) (answer, error) {
 		rows = append(rows, incentiveRow{q.network.Players.Text[i], s.Changes[i], share,
 			s.Before.MeanActions[i], s.After.MeanActions[i], s.Before.Payoffs[i], s.After.Payoffs[i]})
 	}
-	summary := q.summarise(s.Prediction, s.Warnings)
+	summary := q.summary(s.Prediction, s.Warnings)
 	return answer{
 		sentences: summary.sentences(fmt.Sprintf("A budget of %g raises total payoff by %.6g. Spent equally it would raise it by %.6g.", budget, s.Gain, s.EqualGain)),
 		rows:      rows,
@@ -130,7 +130,7 @@ func evenPayoffs(c *cli.Context, q question) (answer, error) {
 	if m.Optimal {
 		method = "Every set of ties was tried, and this is the best."
 	}
-	summary := q.summarise(m.Prediction, m.Warnings)
+	summary := q.summary(m.Prediction, m.Warnings)
 	return answer{sentences: summary.sentences(method), rows: rows, document: func(rows any) any {
 		return struct {
 			predictionSummary

@@ -39,7 +39,7 @@ func runWhatif(c *cli.Context, ui *console) error {
 	if err != nil {
 		return err
 	}
-	summary := q.summarise(*prediction, nil)
+	summary := q.summary(*prediction, nil)
 	order := largestFirst(len(prediction.Movement), func(i int) float64 { return prediction.Movement[i] })
 	a := answer{sentences: summary.sentences(), document: func(rows any) any {
 		return struct {
