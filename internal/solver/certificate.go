@@ -114,7 +114,9 @@ func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
 		o.include(ceiling, s.n)
 		check.violated = check.violated || ceiling > o.tau
 	}
-	s.Gap = s.relative(o.gap(s.theta1, s.n))
+	if s.Gap = s.relative(o.gap(s.theta1, s.n)); math.IsNaN(s.Gap) {
+		return nil, errRounding
+	}
 	s.Converged = s.Gap <= s.Tolerance
 	return check, nil
 }

@@ -60,6 +60,9 @@ func (s *solve) descend(ctx context.Context, goal goal) (stuck bool, err error) 
 			}
 		}
 		gap := s.relative(s.measure().gap(s.theta1, s.n))
+		if math.IsNaN(gap) {
+			return false, errRounding
+		}
 		if gap <= goal.tight || (gap <= goal.loose && s.Iterations >= patience) {
 			return false, nil
 		}

@@ -12,11 +12,14 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/internal/parallel"
 	"github.com/graphlearn/graphlearn/internal/scan"
+	"github.com/graphlearn/graphlearn/internal/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -91,6 +94,19 @@ type solve struct {
 // Solve runs until the gap is within the tolerance, the iterations run out, or
 // rounding allows no more progress. Only the first counts as converged.
 func Solve(ctx context.Context, problem Problem, options Options) (*Solution, error) {
+	solution, err := run(ctx, problem, options)
+	// The step in B is positive definite, so only rounding can make it seem otherwise.
+	if errors.Is(err, errRounding) || errors.Is(err, sparse.ErrNotPositive) {
+		return nil, fault.Invalid("at beta %g, theta1 %g and theta2 %g, rounding errors overwhelm the solve: give values nearer the defaults",
+			problem.Beta, problem.Theta1, problem.Theta2)
+	}
+	return solution, err
+}
+
+// errRounding says that the gap is no longer a number.
+var errRounding = errors.New("the gap is NaN")
+
+func run(ctx context.Context, problem Problem, options Options) (*Solution, error) {
 	problem = compress(problem, options.Threads)
 	s := &solve{Options: options, n: problem.N, scanner: scan.Scanner{Threads: options.Threads}}
 	s.model, s.theta1 = newModel(problem, options), problem.Theta1
