@@ -76,7 +76,9 @@ func TargetEquality(ctx context.Context, network *schema.Network, ties int, weig
 	for _, c := range chosen {
 		m.Ties = append(m.Ties, NewTie{Tie{network.Players.Text[c.i], network.Players.Text[c.j], weight}, c.gini})
 	}
-	if len(chosen) < ties {
+	if g.beta == 0 {
+		m.Warnings = append(m.Warnings, "beta is 0, so no tie changes what anyone does: learn the network again with a --beta")
+	} else if len(chosen) < ties {
 		m.Warnings = append(m.Warnings, fmt.Sprintf(
 			"found %d of the %d ties asked for: no further one of weight %.4g was found that lowers inequality and keeps the game stable", len(chosen), ties, weight))
 	}

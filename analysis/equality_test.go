@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"strings"
 	"testing"
 
 	"github.com/graphlearn/graphlearn/schema"
@@ -159,5 +160,14 @@ func TestEqualityWithNoRoomOrBadArguments(t *testing.T) {
 		if _, err := TargetEquality(t.Context(), network, ties, weight, Options{}); !errors.Is(err, schema.ErrInvalid) {
 			t.Errorf("%d ties of weight %v: got %v", ties, weight, err)
 		}
+	}
+}
+
+func TestEqualitySaysWhyTiesDoNothingAtBetaZero(t *testing.T) {
+	network := randomGame(1, 8, 2, 3, 0.5)
+	network.Beta = 0
+	got, err := TargetEquality(t.Context(), network, 2, 0, Options{})
+	if err != nil || len(got.Ties) != 0 || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], "beta is 0") {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
