@@ -170,6 +170,8 @@ func TestGamesSortByTimeOrNaturally(t *testing.T) {
 		{schema.DayFirst, []string{"02/01/2024", "01/02/2024"}},
 		{"", []string{"Dec 2023", "Feb 2024", "Apr 2024"}},
 		{"", []string{"January", "February", "April"}},
+		{"", []string{"11.2023", "12.2023", "01.2024"}},
+		{"", []string{"1.2024", "11.2023", "13.2023"}},
 		{"", []string{"Q4 2023", "Q1 2024"}},
 	} {
 		rows := []string{long}
@@ -298,6 +300,15 @@ func TestHugeLogsAreRefusedEarly(t *testing.T) {
 		}
 		if !errors.Is(err, schema.ErrInvalid) || row < c.rows || row > c.rows+batchRows || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("stopped at row %d with %v", row, err)
+		}
+	}
+}
+
+func TestMeansWarnWherePlayersShareAGap(t *testing.T) {
+	for last, want := range map[string]bool{"c|8|6|1": false, "c|8||1": true} {
+		table := mustBuild(t, schema.Shape{Layout: schema.LayoutWide, Missing: schema.MissingMean}, "player|g1|g2|g3", "a|1|2|3", "b|3||5", last)
+		if got := strings.Contains(strings.Join(table.Warnings, ""), "seem tied"); got != want {
+			t.Errorf("with the row %s: got %q", last, table.Warnings)
 		}
 	}
 }

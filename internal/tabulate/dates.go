@@ -1,6 +1,7 @@
 package tabulate
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -21,6 +22,13 @@ var (
 	zonedTimes      = []string{time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07", "2006-01-02T15:04:05Z0700"}
 	dateSeparators  = strings.NewReplacer(", ", " ", ". ", " ", "/", " ", "-", " ", ".", " ")
 )
+
+var dottedMonth = regexp.MustCompile(`^(0?[1-9]|1[0-2])\.(19|20)\d\d$`)
+
+// areMonths reports whether all ids are like 12.2023, which would also pass for a number.
+func (d *dictionary) areMonths() bool {
+	return d.column.Type != Numeric && !slices.ContainsFunc(d.text, func(id string) bool { return !dottedMonth.MatchString(id) })
+}
 
 // dateOrder sorts ids that are all dates. Their text stays as it is.
 func (d *dictionary) dateOrder(order schema.DateOrder) (x axis, ok bool, err error) {

@@ -141,7 +141,11 @@ func fillWithMeans(t *schema.Table) {
 			t.Actions[cell] = sums[cell%k] / float64(n-g.byGame[cell%k])
 		}
 	}
-	warn(t, "filled %s of %d cells with the mean of their game", Count(g.total, "gap"), n*k)
+	caution := ""
+	if slices.Max(g.byGame) > 1 {
+		caution = "; players who miss the same games can then seem tied, even to --fdr, which --missing model avoids"
+	}
+	warn(t, "filled %s of %d cells with the mean of their game%s", Count(g.total, "gap"), n*k, caution)
 }
 
 func warn(t *schema.Table, format string, args ...any) {

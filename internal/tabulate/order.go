@@ -58,7 +58,7 @@ func (d *dictionary) gameOrder(dates schema.DateOrder) (axis, error) {
 	if values, ok := parseAll(d.text, plainInteger); ok {
 		return d.sorted(byKey(values), d.column.Type != String), nil
 	}
-	if values, ok := parseAll(d.text, plainFloat); ok {
+	if values, ok := parseAll(d.text, plainFloat); ok && !d.areMonths() {
 		return d.sorted(byKey(values), false), nil
 	}
 	if x, ok, err := d.dateOrder(dates); ok || err != nil {
