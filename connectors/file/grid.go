@@ -2,6 +2,7 @@ package file
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 
@@ -50,6 +51,8 @@ type grid struct {
 	header     []string
 	headerLine int
 	warnings   []string
+	// storesFractions is set for a sheet: see [tabulate.Options].
+	storesFractions func() bool
 }
 
 // maxNotes is how many rows in a run may be footnotes.
@@ -63,9 +66,13 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 	for width > 0 && g.header[width-1] == "" {
 		width--
 	}
+	var first extent
 	deliver := func(row record, line int) error {
-		if len(row) != len(g.header) {
-			if err := g.checkWidth(row, line, width); err != nil {
+		if first.fields == 0 {
+			first = extent{line, len(row)}
+		}
+		if len(row) != len(g.header) || len(row) != first.fields {
+			if err := cmp.Or(g.checkWidth(row, line, width), g.checkPadding(first, extent{line, len(row)})); err != nil {
 				return err
 			}
 		}
@@ -137,4 +144,20 @@ func (g *grid) checkWidth(row record, line, width int) error {
 			line, tabulate.Quote(string(bytes.Join(row, []byte{g.delimiter}))), tabulate.Count(len(row), "field"), width)
 	}
 	return nil
+}
+
+// extent is how many fields a line has.
+type extent struct{ line, fields int }
+
+// checkPadding allows empty fields past the header only where all lines have them.
+// In one line alone, they may have been pushed there by a delimiter inside a value.
+func (g *grid) checkPadding(a, b extent) error {
+	if a.fields < b.fields {
+		a, b = b, a
+	}
+	if g.delimiter == 0 || a.fields == b.fields || a.fields <= len(g.header) {
+		return nil
+	}
+	return fault.Invalid("line %d has %d fields, line %d has %d and the header has %d: put quotes around a value that holds %q, or end all lines alike",
+		a.line, a.fields, b.line, b.fields, len(g.header), g.delimiter)
 }

@@ -125,6 +125,8 @@ func TestUnclearFilesAreRefused(t *testing.T) {
 		"cut short":             {text: clean + "Genf,1", want: []string{"line 6", "2 fields", "cut short"}},
 		"cut in the id":         {text: clean + "New Yo", want: []string{"line 6"}},
 		"a note amid the data":  {text: clean + "Source: x\nGenf,1,1\n", want: []string{"line 6"}},
+		"a shifted line":        {text: "player,game,action,note\na,1,5,\na,2,1,234,\n", want: []string{"line 3 has 5 fields", "quotes"}},
+		"a shifted first line":  {text: "player,game,action,note\na,2,1,234,\na,1,5,\n", want: []string{"line 2 has 5 fields", "quotes"}},
 		"a bare decimal comma":  {text: clean + "Genf,1,4,5\n", want: []string{"line 6", "4 fields", "quotes"}},
 		"an unknown code page":  {text: encoded(charmap.Windows1252, clean), want: []string{"line 2", "--encoding"}},
 		"1.234 by semicolons":   {text: "player;game;action\na;1;1.234\n", want: []string{"line 2", "--decimal"}},

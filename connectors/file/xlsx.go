@@ -1,13 +1,9 @@
 package file
 
 import (
-	"archive/zip"
-	"bufio"
 	"cmp"
 	"context"
-	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -29,7 +25,7 @@ func (r reading) readWorkbook(ctx context.Context, in *input) (partitions []sche
 		return nil, err
 	}
 	defer closeBook()
-	return r.readGrid(g, tabulate.Options{RowNoun: "row"})
+	return r.readGrid(g, tabulate.Options{RowNoun: "row", StoresFractions: g.storesFractions})
 }
 
 // workbook reads cells as they are stored, and not as they are shown, so nothing is rounded.
@@ -39,8 +35,8 @@ type workbook struct {
 	// styled says that some cells are dates or padded with zeros, which only their style shows.
 	styled bool
 	open   []*excelize.Rows
-	// check returns checkSheets' verdict, which is worked out beside the reading.
-	check func() error
+	// survey returns what surveySheets finds, which is worked out beside the reading.
+	survey func() (storesFractions bool, err error)
 }
 
 func openWorkbook(ctx context.Context, in *input, sheet string, keys []string) (g *grid, closeBook func(), err error) {
@@ -52,10 +48,10 @@ func openWorkbook(ctx context.Context, in *input, sheet string, keys []string) (
 	if err != nil {
 		return nil, nil, fault.Invalid("it is a zip file, but no xlsx workbook of up to %d GB unzipped (%v): unzip it, or save it as .xlsx or CSV", maxWorkbookBytes>>30, err)
 	}
-	w := &workbook{ctx: ctx, file: f, check: sync.OnceValue(func() error { return checkSheets(content) })}
-	go func() { _ = w.check() }()
+	w := &workbook{ctx: ctx, file: f, survey: sync.OnceValues(func() (bool, error) { return surveySheets(content) })}
+	go func() { _ = w.damage() }()
 	w.simplifyStyles()
-	g = &grid{noun: "row"}
+	g = &grid{noun: "row", storesFractions: w.storesFractions}
 	sheet, guess, err := w.chooseSheet(sheet, keys)
 	if err == nil {
 		g.next = w.rows(sheet)
@@ -66,6 +62,16 @@ func openWorkbook(ctx context.Context, in *input, sheet string, keys []string) (
 		return nil, nil, err
 	}
 	return g, w.close, nil
+}
+
+func (w *workbook) damage() error {
+	_, err := w.survey()
+	return err
+}
+
+func (w *workbook) storesFractions() bool {
+	stores, _ := w.survey()
+	return stores
 }
 
 func (w *workbook) close() {
@@ -193,7 +199,7 @@ func (w *workbook) cursor(sheet string, options excelize.Options) func() ([]stri
 		if err = errors.Join(openErr, w.ctx.Err()); err == nil {
 			if rows.Next() {
 				values, err = rows.Columns(options)
-			} else if err = cmp.Or(rows.Error(), w.check()); err == nil {
+			} else if err = cmp.Or(rows.Error(), w.damage()); err == nil {
 				return nil, io.EOF
 			}
 		}
@@ -202,32 +208,6 @@ func (w *workbook) cursor(sheet string, options excelize.Options) func() ([]stri
 		}
 		return values, nil
 	}
-}
-
-// checkSheets finds malformed XML, which excelize would take for the end of a sheet.
-func checkSheets(content *io.SectionReader) error {
-	archive, err := zip.NewReader(content, content.Size())
-	if err != nil {
-		return err
-	}
-	for _, part := range archive.File {
-		if name := strings.ToLower(part.Name); !strings.Contains(name, "worksheets") || !strings.HasSuffix(name, ".xml") {
-			continue
-		}
-		text, err := part.Open()
-		if err != nil {
-			return err
-		}
-		decoder := xml.NewDecoder(text)
-		decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) { return decode(bufio.NewReader(r), name) }
-		for err == nil {
-			_, err = decoder.Token()
-		}
-		if _ = text.Close(); !errors.Is(err, io.EOF) {
-			return fmt.Errorf("%s: %w", part.Name, err)
-		}
-	}
-	return nil
 }
 
 // refuseDamage, deferred, turns a library's panic on a malformed file into an error.

@@ -91,3 +91,18 @@ func TestTwoFittingSheetsNeedAChoice(t *testing.T) {
 		t.Errorf("got %v, %v", table, err)
 	}
 }
+
+func TestADecimalCommaNeverRescalesAStoredNumber(t *testing.T) {
+	book := func(a, b any) string {
+		return bookOf(t, map[string][][]any{"Sheet1": {{"player", "game", "action"}, {"a", 1, a}, {"b", 1, b}}}, func(*excelize.File) {})
+	}
+	_, err := readText(t, Source{Shape: schema.Shape{Decimal: schema.DecimalComma}}, book(1.234, 7))
+	wantInvalid(t, err, `"1.234" (row 2)`, "--decimal")
+	_, err = readText(t, Source{}, book(1.234, "0,5"))
+	wantInvalid(t, err, "stored as text")
+
+	table, err := readText(t, Source{}, book("1.234", "0,5"))
+	if must(t, err); table.Actions[0] != 1234 {
+		t.Errorf("the text 1.234 beside 0,5 gave %v", table.Actions)
+	}
+}

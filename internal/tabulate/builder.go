@@ -14,6 +14,9 @@ type Options struct {
 	RowNoun string
 	// Custom says how far 1.234 can be trusted to be a fraction.
 	Custom Custom
+	// StoresFractions, if set, reports whether some 1.234 may be a stored number, whose
+	// point no decimal mark can change. It is asked after the last row.
+	StoresFractions func() bool
 	// Guarded says that ids may carry the apostrophe that keeps a spreadsheet from running them.
 	Guarded bool
 	// ReadAt goes to each table.

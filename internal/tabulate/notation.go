@@ -58,6 +58,9 @@ func (p *part) decimalMark() (schema.Decimal, error) {
 		return "", fault.Invalid("the action %s does not fit --decimal comma: correct it, or leave the flag out", p.example(showsPoint))
 	case comma && given == schema.DecimalPoint:
 		return "", fault.Invalid("the action %s does not fit --decimal point: correct it, or leave the flag out", p.example(showsComma))
+	case (comma || given == schema.DecimalComma) && seen&unsurePoint != 0 && p.options.StoresFractions != nil && p.options.StoresFractions():
+		return "", fault.Invalid("the action %s may be stored as a number, which a decimal comma would make 1,000 times larger: "+
+			"turn any actions that are stored as text into numbers, and leave --decimal out", p.example(unsurePoint))
 	case given != "":
 		return given, nil
 	case point:
