@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"strings"
 	"testing"
 
 	"github.com/graphlearn/graphlearn/schema"
