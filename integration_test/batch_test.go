@@ -3,12 +3,14 @@
 package integration
 
 import (
+	"net/url"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/graphlearn/graphlearn/internal/testenv"
+	"github.com/graphlearn/graphlearn/pipeline"
 	"github.com/graphlearn/graphlearn/schema"
 	"github.com/graphlearn/graphlearn/simulate"
 )
@@ -130,4 +132,26 @@ func TestANetworkSyncedByItselfIsNoPartition(t *testing.T) {
 	wantPartition("a")
 	s.must(alone...)
 	wantPartition(nil)
+}
+
+func TestDropAllRemovesWhatBatchesMadeAndNoLookalike(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("a", 1, simulate.Settings{Players: 6, Games: 10, Degree: 2})
+	s.batch("sync", 0, "--partition-by", "part")
+	s.batch("sync", 0, "--partition-by", "part", "--window", "10")
+	s.batch("sync", 0, "--window", "10")
+	s.must("sync", "--table", "actions", "--network", s.network+"/lookalike")
+	s.must("sync", "--table", "actions", "--network", s.network+"-other", "--partition-by", "part")
+	drop := []string{"drop", "--network", s.network}
+
+	s.expect(0, drop, "--all")
+	s.with("GRAPHLEARN_STORE="+s.postgresURL(func(u *url.URL) { u.Path = "/absent" })).expect(2, []string{"drop", "--network", s.network + "/a"})
+	s.wantNetworks("-other/a", "/a", "/a@10", "/lookalike", "@10")
+
+	removal := printed[pipeline.Removal](t, s.must(append(drop, "--all", "--json")...))
+	if len(removal.Dropped) != 3 || removal.Changes.Players.Removed != 18 {
+		t.Errorf("the summary is %+v", removal)
+	}
+	s.wantNetworks("-other/a", "/lookalike")
+	s.wantSQL(2, `SELECT count(*) FROM graphlearn.latest_runs`)
 }

@@ -2,12 +2,10 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"slices"
 	"time"
 
-	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -45,10 +43,11 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 	if b.split.PartitionBy == "" && b.split.Window == 0 {
 		return nil
 	}
-	earlier, err := b.earlierNetworks(ctx)
+	earlier, err := b.pipeline.latestRuns(ctx, b.job.Target.Network)
 	if err != nil {
 		return err
 	}
+	maps.DeleteFunc(earlier, func(_ string, run *schema.Run) bool { return !b.made(run) })
 	s, log := b.summary, b.pipeline.config.Logger
 	for _, name := range slices.Sorted(maps.Keys(earlier)) {
 		if present.lacks(earlier[name]) {
@@ -70,7 +69,7 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 		return nil
 	}
 	for _, name := range s.Absent {
-		if err := b.pipeline.drop(ctx, name); err != nil {
+		if _, err := b.pipeline.drop(ctx, name); err != nil {
 			return err
 		}
 		s.Dropped = append(s.Dropped, name)
@@ -79,20 +78,20 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 	return nil
 }
 
-// earlierNetworks maps each network that a batch like this one made, in the graph or the store, to its latest run.
-func (b *batch) earlierNetworks(ctx context.Context) (map[string]*schema.Run, error) {
-	earlier := map[string]*schema.Run{}
+// latestRuns maps each network of the graph or the store whose name begins with prefix to its latest run.
+func (p *Pipeline) latestRuns(ctx context.Context, prefix string) (map[string]*schema.Run, error) {
+	latest := map[string]*schema.Run{}
 	note := func(run *schema.Run) {
-		if known := earlier[run.Network]; known == nil || run.ReadAt.After(known.ReadAt) {
-			earlier[run.Network] = run
+		if known := latest[run.Network]; known == nil || run.ReadAt.After(known.ReadAt) {
+			latest[run.Network] = run
 		}
 	}
-	graph, history, err := b.pipeline.open(ctx)
+	graph, history, err := p.open(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if graph != nil {
-		published, err := graph.List(ctx, b.job.Target.Network)
+		published, err := graph.List(ctx, prefix)
 		if err != nil {
 			return nil, err
 		}
@@ -101,7 +100,7 @@ func (b *batch) earlierNetworks(ctx context.Context) (map[string]*schema.Run, er
 		}
 	}
 	if history != nil {
-		stored, err := history.LatestWithPrefix(ctx, b.job.Target.Network)
+		stored, err := history.LatestWithPrefix(ctx, prefix)
 		if err != nil {
 			return nil, err
 		}
@@ -109,8 +108,7 @@ func (b *batch) earlierNetworks(ctx context.Context) (map[string]*schema.Run, er
 			note(&entry.Run)
 		}
 	}
-	maps.DeleteFunc(earlier, func(_ string, run *schema.Run) bool { return !b.made(run) })
-	return earlier, nil
+	return latest, nil
 }
 
 // made goes by what a run recorded, so that a network whose name only looks like ours is never touched.
@@ -123,20 +121,4 @@ func (b *batch) made(run *schema.Run) bool {
 		job = job.child("@", run.Window.LastGame)
 	}
 	return run.Network == job.Target.Network
-}
-
-func (p *Pipeline) drop(ctx context.Context, network string) error {
-	p.config.Progress("dropping " + network)
-	graph, history, err := p.open(ctx)
-	if err == nil && graph != nil {
-		_, err = graph.Drop(ctx, network)
-		// The store alone may have known it.
-		if errors.Is(err, neo4j.ErrNotFound) {
-			err = nil
-		}
-	}
-	if err == nil && history != nil {
-		err = history.MarkDropped(ctx, network)
-	}
-	return err
 }

@@ -7,6 +7,7 @@
 //   - [Pipeline.Sync] learns one network. Without Neo4j it is the command learn.
 //   - [Pipeline.SyncBatch] learns one for each partition or window.
 //   - [Pipeline.Check] finds what would stop a job, and writes nothing.
+//   - [Pipeline.Drop] removes a network.
 //   - [Pipeline.Migrate] prepares the history, and [Pipeline.Publish] puts a run from it in Neo4j again.
 //   - [Pipeline.Enqueue] and [Pipeline.Work] spread a batch over machines.
 //

@@ -50,16 +50,3 @@ func loadStoredRun(c *cli.Context) (*schema.Network, *schema.Run, error) {
 	network, err := history.Network(c.Context, entry)
 	return network, &entry.Run, err
 }
-
-// dropFromViews does nothing without a --store.
-func dropFromViews(c *cli.Context, network string) error {
-	if c.String("store") == "" {
-		return nil
-	}
-	history, err := openStore(c)
-	if err != nil {
-		return err
-	}
-	defer history.Close()
-	return history.MarkDropped(c.Context, network)
-}
