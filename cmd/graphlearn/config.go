@@ -17,6 +17,12 @@ import (
 // secretVariables may each be given as NAME_FILE, the way Docker and Kubernetes mount secrets.
 var secretVariables = []string{"DATABASE_URL", "PGPASSWORD", "GRAPHLEARN_STORE", "NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD"}
 
+// sourceKeys each name the source, so one on the command line overrides any in the file.
+var sourceKeys = []string{"table", "query", "file"}
+
+// alwaysWriting are the commands that write networks and have no --dry-run.
+var alwaysWriting = []string{"learn", "drop", "enqueue", "worker"}
+
 // prepareEnvironment reads secrets from their files. It also unsets empty
 // variables, which would otherwise override a default or the --config file.
 func prepareEnvironment(all []command) error {
@@ -62,6 +68,7 @@ func applyConfig(c *cli.Context, cmd command, all []command) error {
 	}
 	known, flags := flagNames(all...), cmd.flags()
 	seen := map[string]bool{}
+	sourceGiven := slices.ContainsFunc(sourceKeys, c.IsSet)
 	for entry := range slices.Chunk(entries, 2) {
 		key, value := entry[0], entry[1]
 		switch {
@@ -71,10 +78,12 @@ func applyConfig(c *cli.Context, cmd command, all []command) error {
 			return fault.Invalid("%s line %d: unknown key %q%s; keys are the names of flags", path, key.Line, key.Value, suggestion(key.Value, known, ""))
 		case seen[key.Value]:
 			return fault.Invalid("%s line %d: %s is given twice", path, key.Line, key.Value)
+		case key.Value == "dry-run" && !strings.EqualFold(value.Value, "false") && slices.Contains(alwaysWriting, cmd.name):
+			return fault.Invalid("%s line %d: graphlearn %s has no dry run, and would write; remove dry-run from the file", path, key.Line, cmd.name)
 		}
 		seen[key.Value] = true
 		i := slices.IndexFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == key.Value })
-		if i < 0 || c.IsSet(key.Value) {
+		if i < 0 || c.IsSet(key.Value) || sourceGiven && slices.Contains(sourceKeys, key.Value) {
 			continue
 		}
 		if err := setFromConfig(c, flags[i], value); err != nil {
