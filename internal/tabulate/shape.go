@@ -32,7 +32,23 @@ func CheckShape(s schema.Shape) error {
 	if s.Layout == schema.LayoutTransposed && len(s.PlayerProperties) > 0 {
 		return fault.Invalid("--player-properties needs rows that belong to a player, and under --layout transposed a row is a game: leave it out, or give the table as long or wide")
 	}
-	return nil
+	return checkColumnFlags(s)
+}
+
+// checkColumnFlags refuses a column that the layout has no role for. It would be read as actions.
+func checkColumnFlags(s schema.Shape) error {
+	flag := ""
+	switch {
+	case s.Layout == schema.LayoutWide && s.GameColumn != "":
+		flag = "--game-column"
+	case s.Layout == schema.LayoutTransposed && s.PlayerColumn != "":
+		flag = "--player-column"
+	case cmp.Or(s.Layout, schema.LayoutLong) != schema.LayoutLong && s.ActionColumn != "":
+		flag = "--action-column"
+	default:
+		return nil
+	}
+	return fault.Invalid("--layout %s has no use for %s: leave out one of the two. A row is an action under long, a player under wide, and a game under transposed", s.Layout, flag)
 }
 
 func oneOf[T ~string](flag string, value T, choices ...T) error {
