@@ -315,3 +315,17 @@ func TestMeansWarnWherePlayersShareAGap(t *testing.T) {
 		}
 	}
 }
+
+func TestASumUnderAnyNameDrawsAWarning(t *testing.T) {
+	for want, rows := range map[string][]string{
+		`the player "World" is the sum`: {"player|x|y|z", "a|1|2|3", "b|2|1|5", "c|4|4|1", "World|7|7|9.001"},
+		`the game "year" is the sum`:    {"player|x|y|year", "a|1|2|3", "b|2|4|6", "c|4|4|8"},
+		"":                              {"player|x|y|z", "a|1|2|-3", "b|-1|-2|3", "c|0|0|0"},
+	} {
+		table := mustBuild(t, schema.Shape{Layout: schema.LayoutWide}, rows...)
+		got := strings.Join(table.Warnings, "")
+		if !strings.Contains(got, want) || want == "" && got != "" || table.Players.Len() != len(rows)-1 {
+			t.Errorf("got %s with %q, want %q", show(table), got, want)
+		}
+	}
+}

@@ -217,6 +217,7 @@ func (p *part) finish() (*schema.Table, error) {
 	t.Warnings = p.warnings
 	cells := len(t.Actions)
 	dropSummaries(t)
+	warnOfTotals(t)
 	p.warnOfOddHeadings(t)
 	warnOfRoundedIDs(t)
 	twins := findLookalikes(t)

@@ -75,3 +75,43 @@ func findSummaries(t *schema.Table, role string, ids, across schema.IDs, action 
 	}
 	return found
 }
+
+// warnOfTotals finds a sum of the others under any name, such as World among countries.
+// It stays, since only the name could show that it is no player or game of its own.
+func warnOfTotals(t *schema.Table) {
+	n, k := t.Players.Len(), t.Games.Len()
+	if min(n, k) < 3 {
+		return
+	}
+	byPlayer, byGame := make([]float64, n), make([]float64, k)
+	for i := range n {
+		for j, action := range t.Row(i) {
+			if !math.IsNaN(action) {
+				byPlayer[i] += action
+				byGame[j] += action
+			}
+		}
+	}
+	check := func(role string, ids schema.IDs, sums []float64, action func(id, along int) float64) {
+		for at, id := range ids.Text {
+			if !IsSummary(id) && isHalfOf(sums, func(along int) float64 { return action(at, along) }) {
+				warn(t, "the %s %s is the sum of the others: if it is a summary, take it out of the source", role, Quote(id))
+			}
+		}
+	}
+	check("player", t.Players, byGame, func(i, j int) float64 { return t.Actions[i*k+j] })
+	check("game", t.Games, byPlayer, func(j, i int) float64 { return t.Actions[i*k+j] })
+}
+
+// isHalfOf allows for rounding, and needs a few values other than 0 to rule out chance.
+func isHalfOf(sums []float64, value func(at int) float64) bool {
+	matches := 0
+	for at, sum := range sums {
+		if v := value(at); math.Abs(sum-2*v) > 1e-3*math.Abs(v) {
+			return false
+		} else if math.Abs(v) > 0 {
+			matches++
+		}
+	}
+	return matches >= 3
+}
