@@ -76,11 +76,12 @@ func TargetEquality(ctx context.Context, network *schema.Network, ties int, weig
 	for _, c := range chosen {
 		m.Ties = append(m.Ties, NewTie{Tie{network.Players.Text[c.i], network.Players.Text[c.j], weight}, c.gini})
 	}
-	if g.beta == 0 {
-		m.Warnings = append(m.Warnings, "beta is 0, so no tie changes what anyone does: learn the network again with a --beta")
-	} else if len(chosen) < ties {
-		m.Warnings = append(m.Warnings, fmt.Sprintf(
-			"found %d of the %d ties asked for: no further one of weight %.4g was found that lowers inequality and keeps the game stable", len(chosen), ties, weight))
+	if len(chosen) < ties {
+		why := fmt.Sprintf("no further one of weight %.4g was found that lowers inequality and keeps the game stable", weight)
+		if g.beta == 0 {
+			why = "beta is 0, so no tie changes what anyone does"
+		}
+		m.Warnings = append(m.Warnings, fmt.Sprintf("found %d of the %d ties asked for: %s", len(chosen), ties, why))
 	}
 	if radius := m.After.SpectralRadius; len(chosen) > 0 && radius > fragileRadius {
 		m.Warnings = append(m.Warnings, fmt.Sprintf(
