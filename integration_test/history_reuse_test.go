@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/graphlearn/graphlearn/connectors/neo4j"
+	"github.com/graphlearn/graphlearn/pipeline"
 	"github.com/graphlearn/graphlearn/schema"
 	"github.com/graphlearn/graphlearn/simulate"
 )
@@ -56,4 +59,20 @@ func TestKeepSparesResultsFromRepeatsAndFailures(t *testing.T) {
 	}
 	wantBoth()
 	s.wantSQL("done done done done failed failed", `SELECT string_agg(status, ' ' ORDER BY started_at) FROM graphlearn.runs`)
+}
+
+func TestReadingFromTheFutureDoesNotHoldTheViews(t *testing.T) {
+	s := newSceneWithStore(t)
+	table, _, err := simulate.Play(t.Context(), simulate.Settings{Players: 6, Games: 9, Degree: 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	table.ReadAt = time.Now().AddDate(1, 0, 0)
+	p := pipeline.New(pipeline.Config{Store: s.pg.URL})
+	defer p.Close()
+	if _, err := p.Sync(t.Context(), pipeline.Job{Source: pipeline.FromTable(table), Target: neo4j.Target{Network: s.network}}); err != nil {
+		t.Fatal(err)
+	}
+	s.play("", 0, simulate.Settings{})
+	s.wantSQL(s.sync().ID, `SELECT run_id FROM graphlearn.latest_runs`)
 }

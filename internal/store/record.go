@@ -43,6 +43,9 @@ func (s *Store) SaveResult(ctx context.Context, run *schema.Run, network *schema
 
 // End records how a run ended. Earlier runs of its network that are still
 // running are marked as failed; one that does end after all corrects that itself.
+//
+// A reading from the future is dated now. Or else one run on a machine with a
+// wrong clock would stay in the views, while the graph moves on.
 func (s *Store) End(ctx context.Context, run *schema.Run) error {
 	return Explain(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		if err := Lock(ctx, tx, "runs "+Text(run.Network)); err != nil {
@@ -51,7 +54,8 @@ func (s *Store) End(ctx context.Context, run *schema.Run) error {
 		_, err := tx.Exec(ctx, `
 			WITH ended AS (
 				UPDATE graphlearn.runs
-				SET status = $2, error = nullif($3, ''), read_at = $4, fingerprint = nullif($5, ''), summary = $6, ended_at = clock_timestamp(),
+				SET status = $2, error = nullif($3, ''), fingerprint = nullif($5, ''), summary = $6, ended_at = clock_timestamp(),
+				    read_at = CASE WHEN $4::timestamptz > now() + interval '5 minutes' THEN now() ELSE $4 END,
 				    result_id = coalesce(result_id, (SELECT result_id FROM graphlearn.runs WHERE run_id = $7))
 				WHERE run_id = $1
 				RETURNING network, started_at
