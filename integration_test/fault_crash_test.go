@@ -130,6 +130,7 @@ func faultConstraints(r *faultRig) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range (faultEffort.kills + 4) / 5 {
 		reset()
+		r := r.on(r.t)
 		r.killAfter(0, boltConstraint, 1+random.IntN(12), time.Duration(random.IntN(20))*time.Millisecond)
 		r.mend(1)
 		r.want(constraints, "graphlearn_network; graphlearn_player")

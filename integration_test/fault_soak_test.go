@@ -51,7 +51,7 @@ func TestFaultSmallHeap(t *testing.T) {
 		}
 	}
 
-	process := rig.start(0, "--degree", "55")
+	process := rig.start(0, "--degree", "61")
 	run := rig.finish(process)
 	if run.Edges < 500_000 {
 		t.Fatalf("only %d edges", run.Edges)
@@ -59,7 +59,7 @@ func TestFaultSmallHeap(t *testing.T) {
 	noWaste(process.Wait().Stderr)
 	f.want(edges, fmt.Sprint(run.Edges))
 
-	process = rig.start(0, "--degree", "2")
+	process = rig.start(0, "--degree", "7")
 	run = rig.finish(process)
 	if run.Changes.Edges.Removed < 500_000 {
 		t.Fatalf("only %d edges removed", run.Changes.Edges.Removed)

@@ -131,7 +131,8 @@ func (p *plan) checkOwnership(ours []string) error {
 			continue
 		}
 		if node.marker != nil && node.marker != t.Network {
-			return fault.Invalid("the %s node of player %q already carries network %q; give each network its own --property-prefix",
+			return fault.Invalid("the %s node of player %q already carries network %q; give each network its own --property-prefix, "+
+				"or if the player has moved between partitions, sync again once it has left that one",
 				t.label(), p.Players.Text[i], fmt.Sprint(node.marker))
 		}
 		for key, name := range p.content.keys.node {

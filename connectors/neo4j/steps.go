@@ -6,7 +6,7 @@ type step struct {
 	// bytes estimates the server's memory for one item, until the commit.
 	bytes int
 	write func(tx *transaction, from, to int) error
-	// overlaps says that one batch can be written while another commits, since it locks nothing that the other needs.
+	// overlaps says that one batch can be written while another commits. That holds for creating; updates deadlock.
 	overlaps bool
 }
 
@@ -30,7 +30,7 @@ func (p *plan) steps() []step {
 		{count: len(p.changedPlayers), bytes: node, write: p.updatePlayers},
 		deleting(p.doubles),
 		{count: len(p.newEdges), bytes: relationshipBytes + edge, write: p.createEdges, overlaps: true},
-		{count: len(p.changedEdges), bytes: entityBytes + edge, write: p.updateEdges, overlaps: true},
+		{count: len(p.changedEdges), bytes: entityBytes + edge, write: p.updateEdges},
 		deleting(p.removedEdges),
 		releasing(p.departed, p.keys.node),
 		releasing(p.lingering, nil),
