@@ -82,7 +82,7 @@ func (f *graphFixture) drop() *neo4j.Outcome {
 	return outcome
 }
 
-func (f *graphFixture) current() *neo4j.Stored {
+func (f *graphFixture) current() *neo4j.Published {
 	f.t.Helper()
 	stored, err := f.graph.Current(f.t.Context(), f.target)
 	if err != nil {

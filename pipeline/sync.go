@@ -107,7 +107,7 @@ func (r *run) read(ctx context.Context) (*schema.Table, error) {
 }
 
 // lookUp returns what the graph and the store have under the network's name; either may be nil.
-func (r *run) lookUp(ctx context.Context) (published *neo4j.Stored, stored *store.Entry, err error) {
+func (r *run) lookUp(ctx context.Context) (published *neo4j.Published, stored *store.Entry, err error) {
 	defer r.stage("compare", "comparing with the last run")()
 	if r.graph != nil {
 		if published, err = r.graph.Current(ctx, r.job.Target); err != nil {
@@ -143,7 +143,7 @@ func (r *run) adopt(earlier *schema.Run) {
 }
 
 // refuseEarly spares a solve whose result could not be written.
-func (r *run) refuseEarly(published *neo4j.Stored) error {
+func (r *run) refuseEarly(published *neo4j.Published) error {
 	if published != nil && !r.job.Force && !r.job.DryRun {
 		if err := refuseLoss(published, r.summary.Players); err != nil {
 			return err
@@ -156,7 +156,7 @@ func (r *run) refuseEarly(published *neo4j.Stored) error {
 }
 
 // refuseLoss goes by counts. Publishing has the last word, as it knows the players by name.
-func refuseLoss(published *neo4j.Stored, players int) error {
+func refuseLoss(published *neo4j.Published, players int) error {
 	if !published.Ready || 2*players >= published.Run.Players {
 		return nil
 	}

@@ -17,7 +17,7 @@ type Inspection struct {
 	// TransactionEdges is about how many edges fit in one transaction. More go in batches.
 	TransactionEdges int
 	// Current is the network at the target, or nil.
-	Current  *Stored
+	Current  *Published
 	Warnings []string
 }
 

@@ -88,9 +88,9 @@ func (h *header) owned() keys {
 	return h.keys().union(keys{h.texts("pendingNodeKeys"), h.texts("pendingEdgeKeys")})
 }
 
-// stored describes the network. An unfinished one has no fingerprint, so no sync can take it for current.
-func (h *header) stored() Stored {
-	s := Stored{Target: h.target, Ready: h.ready()}
+// published describes the network. An unfinished one has no fingerprint, so no sync can take it for current.
+func (h *header) published() Published {
+	s := Published{Target: h.target, Ready: h.ready()}
 	// The summary is absent until a first publication ends; the properties below are what matters.
 	_ = json.Unmarshal([]byte(h.text("run")), &s.Run)
 	s.Run.FormatVersion, s.Run.Network, s.Run.ReadAt = h.count("formatVersion"), h.target.Network, h.readAt()

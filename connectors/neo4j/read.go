@@ -53,7 +53,7 @@ func (g *Graph) Read(ctx context.Context, network string) (*schema.Network, *sch
 	if err != nil {
 		return nil, nil, err
 	}
-	run := h.stored().Run
+	run := h.published().Run
 	if result.Players.Len() != h.count("players") || len(result.Edges) != h.count("edges") {
 		run.Warnings = append(run.Warnings, fmt.Sprintf("the graph was edited: it has %d players and %d edges, of %d and %d published; graphlearn sync restores it",
 			result.Players.Len(), len(result.Edges), h.count("players"), h.count("edges")))

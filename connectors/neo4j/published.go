@@ -9,8 +9,8 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// Stored describes a published network.
-type Stored struct {
+// Published describes a network in the graph.
+type Published struct {
 	Target Target
 	// Run is the run that was published, without its timings and changes.
 	// Its Fingerprint is empty unless the graph holds all of that run.
@@ -24,11 +24,11 @@ type Stored struct {
 // A caller whose fingerprint equals the Run's has nothing to publish. So the
 // fingerprint is withheld also when nodes or relationships were deleted by
 // hand, and when a skipped player now has a node to go on.
-func (g *Graph) Current(ctx context.Context, target Target) (*Stored, error) {
+func (g *Graph) Current(ctx context.Context, target Target) (*Published, error) {
 	if err := target.Validate(); err != nil {
 		return nil, err
 	}
-	var current *Stored
+	var current *Published
 	err := g.view(ctx, func(tx *transaction) error {
 		current = nil
 		h, err := readHeader(tx, target.Network)
@@ -38,7 +38,7 @@ func (g *Graph) Current(ctx context.Context, target Target) (*Stored, error) {
 		if err := target.checkPlace(h); err != nil {
 			return err
 		}
-		current = new(h.stored())
+		current = new(h.published())
 		if !current.Ready {
 			return nil
 		}
@@ -74,8 +74,8 @@ func intact(tx *transaction, h *header) (bool, error) {
 // List describes the networks whose names start with prefix, in the order of
 // their names. It reads their Network nodes alone, so it does not see the
 // edits for which [Graph.Current] withholds a fingerprint.
-func (g *Graph) List(ctx context.Context, prefix string) ([]Stored, error) {
-	var list []Stored
+func (g *Graph) List(ctx context.Context, prefix string) ([]Published, error) {
+	var list []Published
 	err := g.view(ctx, func(tx *transaction) error {
 		list = nil
 		var refused error
@@ -85,7 +85,7 @@ func (g *Graph) List(ctx context.Context, prefix string) ([]Stored, error) {
 				if h, err := newHeader(as[string](row[0]), row[1]); err != nil {
 					refused = err
 				} else if h != nil {
-					list = append(list, h.stored())
+					list = append(list, h.published())
 				}
 			})
 		return errors.Join(err, refused)
