@@ -40,7 +40,6 @@ func solveCorrelation(ctx context.Context, data *prepared, settings Settings) (*
 	found := &learned{score: func(i, j int) float64 { return round(form.At(i, j)) }, fit: schema.Fit{Converged: true}}
 	// A scan returns each player's best few, so it is repeated, wider, while it cuts some player short.
 	for cutShort := true; cutShort && len(found.edges) <= settings.MaxEdges; query.Limit *= 8 {
-		settings.announce("solving")
 		best, err := scanner.Scan(ctx, form, query)
 		if err != nil {
 			return nil, err

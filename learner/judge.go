@@ -67,8 +67,8 @@ func (r *run) compareWithChance(ctx context.Context, edges []schema.Edge, sign f
 		r.warn("no signal: beyond what all players share, the table looks like itself with each player's games shuffled "+
 			"(%.1f standard deviations apart), so its edges may all be chance; add games", verdict.Signal)
 	case len(edges) > 0 && verdict.BeyondChance < fewBeyondChance:
-		r.warn("weak signal: only about %.0f%% of the edges are stronger than chance accounts for; add games, or keep the sure ones with --fdr",
-			math.Floor(100*verdict.BeyondChance))
+		r.warn("weak signal: under %.0f%% of the edges are stronger than chance accounts for; add games, or keep the sure ones with --fdr",
+			math.Floor(100*verdict.BeyondChance)+1)
 	}
 	if persistence := w.evidence.Persistence(); persistence > 0.5 {
 		r.warn("each game resembles the one before (correlation %.2f), so unrelated players can seem tied and the tests against chance are too kind: "+

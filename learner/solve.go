@@ -44,6 +44,7 @@ func learnFrom(ctx context.Context, table *schema.Table, settings Settings) (*le
 }
 
 func solve(ctx context.Context, data *prepared, settings Settings) (found *learned, err error) {
+	settings.announce("solving")
 	switch settings.Learner {
 	case Likelihood, Glasso:
 		if data, err = data.forLogDeterminant(settings); err == nil {

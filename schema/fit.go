@@ -24,6 +24,6 @@ type Fit struct {
 	// deviations. Below 2.5 it looks like noise.
 	Signal float64 `json:"signal"`
 	// BeyondChance is the share of the edges that are stronger than chance
-	// accounts for: a low estimate of the share that are real.
+	// accounts for: an estimate of the share that are real.
 	BeyondChance float64 `json:"beyondChance"`
 }

@@ -13,46 +13,56 @@ import (
 
 // QValues gives each edge the lowest false-discovery rate that keeps it.
 //
-// An edge's strength is the lesser of its players' correlation, and their partial
-// correlation given the clear neighbours of both, which discounts indirect ties.
-// At each strength, the rate is the pairs that chance would make as strong, out
-// of all pairs, over the edges that are.
+// An edge can be false in two ways, so it must pass two tests. Its players'
+// correlation must stand out from what chance gives among all pairs. And their
+// partial correlation, given the clear neighbours of both, must stand out from
+// what chance gives among the pairs that could be indirect ties.
 func (t *Table) QValues(ctx context.Context, edges []schema.Edge, sign float64) ([]float64, error) {
 	if !t.Testable() || len(edges) == 0 {
 		return slices.Repeat([]float64{1}, len(edges)), nil
 	}
-	const operations = 1e9 // for repeated shuffles; one is always made in full
+	const operations = 3e8 // for repeated shuffles; one is always made in full
+	// The two kinds of false edge add up, so each test gets only a part of the rate.
+	const chancePart, indirectPart = 0.8, 0.2
 	null := t.newTail(ctx, sign, max(t.pairs(), operations/float64(t.k)))
 	strengths := make([]float64, len(edges))
 	for e, edge := range edges {
 		strengths[e] = null.strength(edge.Source, edge.Target)
 	}
-	plain := null.rates(strengths)
-	neighbours := t.clearNeighbours(edges, strengths, plain)
+	q := null.rates(strengths, 1/chancePart)
+
+	neighbours := t.clearNeighbours(edges, strengths, q)
 	narrow := *t
 	narrow.x = dense.Narrow(t.x, t.n, t.threads)
 	narrow.k = len(narrow.x) / t.n
+	partials := make([]float64, len(edges))
 	t.threads.For(len(edges), 256, func(_, lo, hi int) {
 		var scratch []float64
 		for e := lo; e < hi && ctx.Err() == nil; e++ {
-			if plain[e] < 1 {
-				i, j := edges[e].Source, edges[e].Target
-				strengths[e] = min(strengths[e], narrow.partialStrength(i, j, slices.Concat(neighbours[i], neighbours[j]), sign, &scratch))
+			if i, j := edges[e].Source, edges[e].Target; q[e] < 1 {
+				partials[e] = narrow.partialStrength(i, j, slices.Concat(neighbours[i], neighbours[j]), sign, &scratch)
 			}
 		}
 	})
-	return null.rates(strengths), ctx.Err()
+	suspects := float64(len(edges))
+	for _, around := range neighbours {
+		suspects += float64(len(around)*(len(around)-1)) / 2
+	}
+	for e, rate := range null.rates(partials, min(1, suspects/t.pairs()/indirectPart)) {
+		q[e] = max(q[e], rate)
+	}
+	return q, ctx.Err()
 }
 
-// rates is Benjamini and Hochberg's step-up over these strengths.
-func (t *tail) rates(strengths []float64) []float64 {
+// rates is Benjamini and Hochberg's step-up over these strengths, against so many times all pairs.
+func (t *tail) rates(strengths []float64, times float64) []float64 {
 	sorted, order, rates := slices.Clone(strengths), make([]int, len(strengths)), make([]float64, len(strengths))
 	floats.Argsort(sorted, order)
 	lowest := 1.0
 	for weaker, e := range order {
 		// A handful of discoveries is held to a higher standard, as one false one is a large share of it.
 		kept := float64(len(order) - weaker)
-		lowest = min(lowest, t.expected(sorted[weaker])/kept*(1+2/kept))
+		lowest = min(lowest, times*t.expected(sorted[weaker])/kept*(1+2/kept))
 		rates[e] = lowest
 	}
 	return rates

@@ -21,7 +21,7 @@ type Verdict struct {
 	// Signal is how far the table is from chance, in standard deviations.
 	Signal float64
 	// BeyondChance is the share of the edges that are stronger than chance
-	// accounts for. It is a low estimate of the share that are real.
+	// accounts for. It estimates the share that are real.
 	BeyondChance float64
 }
 

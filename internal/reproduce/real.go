@@ -50,13 +50,17 @@ func (s *study) untunedOnRealTables() {
 		if plain := s.learn(games, plainCorrelation); plain.mean(averagePrecision) > correlation.mean(averagePrecision) {
 			correlation = plain
 		}
+		glasso := "not run" // it takes minutes
+		if games[0].table.Players.Len() <= 1000 {
+			glasso = both(by(learner.Glasso))
+		}
 		var choices []string
 		for _, trial := range auto {
 			choices = append(choices, trial.Fit.Learner+", "+trial.Fit.Normalize)
 		}
 		slices.Sort(choices)
 		t.add(data[0], both(auto), strings.Join(slices.Compact(choices), "; "),
-			both(by(learner.Independent)), both(by(learner.Likelihood)), both(by(learner.Glasso)), both(correlation))
+			both(by(learner.Independent)), both(by(learner.Likelihood)), glasso, both(correlation))
 	}
 	s.publish("auto-real", t)
 }
