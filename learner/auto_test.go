@@ -189,7 +189,7 @@ func TestResultIgnoresThreadsAndUnits(t *testing.T) {
 		{60, 0, learner.Settings{Learner: learner.Glasso}},
 		{200, 0, learner.Settings{Learner: learner.Correlation}},
 	} {
-		table, _ := simulated(t, simulate.Settings{Players: c.players, Radius: new(0.8), Missing: c.missing})
+		table, _ := simulated(t, simulate.Settings{Players: c.players, Radius: new(0.8), Gaps: c.missing})
 		one, many := c.settings, c.settings
 		one.Threads, many.Threads = 1, 5
 		want, got := learned(t, table, one), learned(t, table, many)

@@ -34,7 +34,7 @@ func solveCorrelation(ctx context.Context, data *prepared, settings Settings) (*
 	form := &scan.Form{N: data.n, K: len(unit) / data.n, Terms: []scan.Term{{Scale: settings.sign(), Left: unit, Right: unit}}}
 	round := func(r float64) float64 { return math.Round(r/correlationStep) * correlationStep }
 
-	degree := min(cmp.Or(settings.Degree, min(10, float64(data.n)/4)), float64(data.n-1))
+	degree := cmp.Or(settings.Degree, min(10, float64(data.n)/4))
 	wanted := max(1, int(math.Round(degree*float64(data.n)/2)))
 	scanner, query := scan.Scanner{Threads: settings.threads()}, scan.Query{Floor: correlationStep, Limit: 8 + 2*int(degree)}
 	found := &learned{score: func(i, j int) float64 { return round(form.At(i, j)) }, fit: schema.Fit{Converged: true}}

@@ -8,20 +8,37 @@ import (
 	"github.com/graphlearn/graphlearn/internal/fault"
 )
 
-// solveForDegree searches theta1, or the penalty, for the mean degree asked for.
+// solveForDegree aims for a mean degree, and warns if it ends far from it.
+func solveForDegree(ctx context.Context, data *prepared, settings Settings) (found *learned, err error) {
+	degree := settings.Degree
+	wanted := max(1, degree*float64(data.n)/2)
+	switch {
+	case degree > float64(data.n-1):
+		return nil, fault.Invalid("--degree %g is impossible among %d players: give at most %d", degree, data.n, data.n-1)
+	case wanted > float64(settings.MaxEdges):
+		return nil, fault.Invalid("--degree %g gives %.0f edges, and --max-edges is %d: lower the one or raise the other", degree, wanted, settings.MaxEdges)
+	case settings.Learner == Correlation:
+		found, err = solve(ctx, data, settings)
+	default:
+		found, err = searchForEdges(ctx, data, settings, wanted)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if edges := float64(len(found.edges)); math.Abs(edges-wanted) > max(1, 0.1*wanted) {
+		found.warnings = append(found.warnings, fmt.Sprintf(
+			"--degree %g is out of the %s learner's reach on this table: the nearest mean degree is %.3g",
+			degree, settings.Learner, 2*edges/float64(data.n)))
+	}
+	return found, nil
+}
+
+// searchForEdges searches theta1, or the penalty, for so many edges.
 //
 // The knob is the logarithm of theta1, or of 1/penalty, against its default. The
 // logarithm of the edge count rises with it nearly in a line, so secants do well.
-func solveForDegree(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
+func searchForEdges(ctx context.Context, data *prepared, settings Settings, wanted float64) (*learned, error) {
 	const maxTrials, reach, closeEnough = 24, 12, 0.01
-	degree := settings.Degree
-	wanted := max(1, degree*float64(data.n)/2)
-	if degree > float64(data.n-1) {
-		return nil, fault.Invalid("--degree %g is impossible among %d players: give at most %d", degree, data.n, data.n-1)
-	}
-	if wanted > float64(settings.MaxEdges) {
-		return nil, fault.Invalid("--degree %g gives %.0f edges, and --max-edges is %d: lower the one or raise the other", degree, wanted, settings.MaxEdges)
-	}
 	settings.Degree = 0
 	theta1 := paperProblem(data, settings).Theta1
 	turned := func(s Settings, knob float64) Settings {
@@ -64,15 +81,5 @@ func solveForDegree(ctx context.Context, data *prepared, settings Settings) (*le
 			knob = (low + high) / 2
 		}
 	}
-
-	found, err := solve(ctx, data, turned(settings, bestKnob))
-	if err != nil {
-		return nil, err
-	}
-	if edges := float64(len(found.edges)); math.Abs(edges-wanted) > max(1, 0.1*wanted) {
-		found.warnings = append(found.warnings, fmt.Sprintf(
-			"--degree %g is out of the %s learner's reach on this table: the nearest mean degree is %.3g; --learner correlation reaches more",
-			degree, settings.Learner, 2*edges/float64(data.n)))
-	}
-	return found, nil
+	return solve(ctx, data, turned(settings, bestKnob))
 }

@@ -20,7 +20,7 @@ func TestWarningsFollowTheEvidence(t *testing.T) {
 		want  string
 	}{
 		{simulate.Settings{Players: 100, Radius: new(0.0)}, "no signal"},
-		{simulate.Settings{Players: 100, Radius: new(0.0), Missing: 0.3}, "no signal"},
+		{simulate.Settings{Players: 100, Radius: new(0.0), Gaps: 0.3}, "no signal"},
 		{simulate.Settings{Players: 10, Games: 5000, Radius: new(0.0)}, "no signal"},
 		{simulate.Settings{Games: 5}, "no signal"},
 		{simulate.Settings{Players: 2000}, "weak signal"},
@@ -85,7 +85,7 @@ func TestGapsFilledByTheModelBeatTheMean(t *testing.T) {
 	for _, games := range []simulate.Settings{{}, {Radius: new(-0.6)}, {Benefits: simulate.Homophilous}} {
 		games.Players, games.Games = 30, 150
 		whole, truth := simulated(t, games)
-		games.Missing = 0.2
+		games.Gaps = 0.2
 		gappy, _ := simulated(t, games)
 		byMean, _ := simulated(t, games)
 		for game := range 150 {

@@ -80,8 +80,10 @@ func TestDegreeIsReached(t *testing.T) {
 
 func TestDegreeOutOfReachIsSaid(t *testing.T) {
 	table, _ := simulated(t, simulate.Settings{})
-	if result := learned(t, table, learner.Settings{Learner: learner.Likelihood, Degree: 19}); !warned(result, "out of the likelihood learner's reach") {
-		t.Errorf("got %q", result.Warnings)
+	for _, method := range []learner.Method{learner.Likelihood, learner.Correlation} {
+		if result := learned(t, table, learner.Settings{Learner: method, Degree: 19}); !warned(result, "learner's reach") {
+			t.Errorf("%s: got %q", method, result.Warnings)
+		}
 	}
 }
 

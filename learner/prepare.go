@@ -38,15 +38,15 @@ func prepare(table *schema.Table, how Normalization, threads parallel.Threads) (
 		return p, nil
 	}
 	if p.k == 1 {
-		return nil, fault.Invalid("with one game no player varies, so --normalize %s leaves nothing: add games, or use --normalize none", how)
+		return nil, fault.Invalid("with one game no player varies, so normalising leaves nothing: add games, or use --normalize none")
 	}
 	p.standardize(how == Standard, threads)
 	if how == Factor && p.n > 0 {
 		p.removeFactor(threads)
 	}
 	if p.n < 2 {
-		return nil, fault.Invalid("fewer than 2 players vary from game to game other than all together, "+
-			"so --normalize %s leaves nothing: check the action column, or use --normalize none", how)
+		return nil, fault.Invalid("fewer than 2 players vary from game to game other than all together, " +
+			"so normalising leaves nothing: check the action column, or use --normalize none")
 	}
 	if idle := table.Players.Len() - p.n; idle > 0 {
 		p.warnings = append(p.warnings, fmt.Sprintf(

@@ -37,7 +37,7 @@ func learnFrom(ctx context.Context, table *schema.Table, settings Settings) (*le
 	if err != nil {
 		return nil, err
 	}
-	if settings.Degree > 0 && settings.Learner != Correlation {
+	if settings.Degree > 0 {
 		return solveForDegree(ctx, data, settings)
 	}
 	return solve(ctx, data, settings)

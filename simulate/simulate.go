@@ -60,9 +60,9 @@ type Settings struct {
 	Benefits Benefits // Independent if empty
 	// Noise is the standard deviation of the noise in the benefits, √0.1 if nil.
 	Noise *float64
-	// Missing is the chance that a cell of the table is a gap (NaN).
-	Missing float64
-	Seed    uint64
+	// Gaps is the chance that a cell of the table is a gap (NaN).
+	Gaps float64
+	Seed uint64
 }
 
 // Play draws a network and benefits, and returns the equilibrium actions with
@@ -95,10 +95,10 @@ func Play(ctx context.Context, s Settings) (*schema.Table, *schema.Network, erro
 	if err := (sparse.System{G: g, Scale: beta}).Solve(ctx, actions, benefits, k, 1e-13); err != nil {
 		return nil, nil, fmt.Errorf("finding the equilibrium: %w", err)
 	}
-	if s.Missing > 0 {
+	if s.Gaps > 0 {
 		gaps := stream(4)
 		for c := range actions {
-			if gaps.Float64() < s.Missing {
+			if gaps.Float64() < s.Gaps {
 				actions[c] = math.NaN()
 			}
 		}
@@ -124,7 +124,7 @@ func (s Settings) withDefaults() Settings {
 }
 
 func (s Settings) check() error {
-	const maxCells, maxEdges = 500_000_000, 100_000_000
+	const maxCells, maxEdges = 250_000_000, 100_000_000
 	n := float64(s.Players)
 	switch {
 	case s.Players < 3 || s.Games < 1:
@@ -145,8 +145,8 @@ func (s Settings) check() error {
 		return fault.Invalid("radius %g leaves the game no stable equilibrium: give one between -1 and 1", *s.Radius)
 	case !(*s.Noise >= 0 && *s.Noise <= 1e100):
 		return fault.Invalid("noise is %g: give a standard deviation from 0 to 1e100", *s.Noise)
-	case !(s.Missing >= 0 && s.Missing < 1):
-		return fault.Invalid("the share of gaps is %g: give one from 0 to below 1", s.Missing)
+	case !(s.Gaps >= 0 && s.Gaps < 1):
+		return fault.Invalid("the share of gaps is %g: give one from 0 to below 1", s.Gaps)
 	}
 	if _, banded := quarters[s.Benefits]; !banded && s.Benefits != Independent && s.Benefits != Homophilous {
 		return fault.Invalid("unknown benefits %q: use %s, %s, %s, %s or %s",

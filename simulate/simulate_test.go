@@ -114,7 +114,7 @@ func TestBadSettingsAreInvalid(t *testing.T) {
 	for _, s := range []Settings{
 		{Players: 2}, {Games: -1}, {Players: 1e6, Games: 1e6}, {Graph: "ring"}, {Degree: 20}, {Degree: 1},
 		{Graph: ErdosRenyi, Degree: 1e-9}, {Rewire: new(2.0)}, {Radius: new(1.0)}, {Radius: new(math.NaN())},
-		{Noise: new(-1.0)}, {Missing: 1}, {Benefits: "equal"},
+		{Noise: new(-1.0)}, {Gaps: 1}, {Benefits: "equal"},
 	} {
 		if _, _, err := Play(t.Context(), s); !errors.Is(err, schema.ErrInvalid) {
 			t.Errorf("%+v: got %v", s, err)

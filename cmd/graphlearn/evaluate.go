@@ -123,17 +123,24 @@ func learnersFrom(c *cli.Context) (all []learner.Settings, err error) {
 	if len(names) == 0 {
 		names = []string{""}
 	}
-	for _, name := range names {
-		s := shared
-		if s.Learner = learner.Method(strings.TrimSpace(name)); len(names) > 1 {
-			if s.Learner != learner.Independent && s.Learner != learner.Homophilous {
-				s.Theta1, s.Theta2 = nil, nil
-			}
-			if s.Learner != learner.Likelihood && s.Learner != learner.Glasso {
-				s.Penalty = nil
-			}
-			s.OneScale = s.OneScale && s.Learner == learner.Likelihood
+	methods := make([]learner.Method, len(names))
+	for i, name := range names {
+		methods[i] = learner.Method(strings.TrimSpace(name))
+	}
+	for _, method := range methods {
+		// A setting that none of the learners has is kept, so that it is refused.
+		forOthers := func(owners ...learner.Method) bool {
+			return !slices.Contains(owners, method) && slices.ContainsFunc(methods, func(m learner.Method) bool { return slices.Contains(owners, m) })
 		}
+		s := shared
+		s.Learner = method
+		if forOthers(learner.Independent, learner.Homophilous) {
+			s.Theta1, s.Theta2 = nil, nil
+		}
+		if forOthers(learner.Likelihood, learner.Glasso) {
+			s.Penalty = nil
+		}
+		s.OneScale = s.OneScale && !forOthers(learner.Likelihood)
 		if err := s.Validate(); err != nil {
 			return nil, err
 		}

@@ -73,9 +73,9 @@ func tuningFrom(c *cli.Context) (learner.Settings, error) {
 		settings.Beta = &beta
 	}
 	// In Settings these zeros mean "not asked for", which is not what the user typed.
-	for _, name := range []string{"degree", "fdr"} {
+	for _, name := range []string{"degree", "fdr", "tolerance", "max-iterations", "max-edges"} {
 		if c.IsSet(name) && c.Float64(name) == 0 {
-			return settings, fault.Invalid("--%s 0 would keep no edge: give a number above 0, or leave it out", name)
+			return settings, fault.Invalid("--%s 0 is out of range: give a number above 0, or leave it out", name)
 		}
 	}
 	return settings, nil

@@ -108,7 +108,7 @@ func simulationFrom(c *cli.Context) (simulate.Settings, error) {
 		Players: c.Int("players"), Games: c.Int("games"),
 		Graph: simulate.Graph(c.String("graph")), Degree: c.Float64("degree"), Rewire: ifSet(c, "rewire", c.Float64),
 		Radius: new(c.Float64("radius")), Benefits: simulate.Benefits(c.String("benefits")), Noise: ifSet(c, "noise", c.Float64),
-		Missing: c.Float64("gaps"), Seed: c.Uint64("seed"),
+		Gaps: c.Float64("gaps"), Seed: c.Uint64("seed"),
 	}, nil
 }
 

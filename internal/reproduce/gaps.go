@@ -20,7 +20,7 @@ func (s *study) gaps() {
 		} {
 			g.Players, g.Games = size.players, size.games
 			whole := s.learn(s.playAll(size.runs, g), learner.Settings{})
-			g.Missing = missing
+			g.Gaps = missing
 			byModel, byMean := s.learn(s.playAll(size.runs, g), learner.Settings{}), s.learn(fillWithMeans(s.playAll(size.runs, g)), learner.Settings{})
 			fillError := func(filled trials) string {
 				sum := 0.0
