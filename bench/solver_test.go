@@ -137,5 +137,13 @@ func BenchmarkManyGames(b *testing.B) {
 	ours, result := timeLearn(b, table, onDefaults, 3)
 	b.ReportMetric(ours, "ours-s")
 	b.ReportMetric(float64(len(result.Network.Edges)), "edges")
-	b.ReportMetric(ours/timePeer(b, "gram", table), "OpenBLAS-Gram-matrices")
+	problem := solver.Problem{N: 500, K: 50_000, A: standardized(table), Beta: 0.5, Theta1: result.Fit.Theta1, Theta2: result.Fit.Theta2}
+	solving := medianSeconds(3, func() {
+		if _, err := solver.Solve(b.Context(), problem, solver.Options{Tolerance: 1e-9, MaxIterations: 1000, MaxEdges: 1e8}); err != nil {
+			b.Fatal(err)
+		}
+	})
+	gram := timePeer(b, "gram", table)
+	b.ReportMetric(ours/gram, "Gram-matrices-in-all")
+	b.ReportMetric(solving/gram, "Gram-matrices-to-solve")
 }
