@@ -96,7 +96,7 @@ func faultSignal(r *faultRig) {
 
 func faultBetweenBatches(r *faultRig) {
 	kill := func(version int) {
-		process, resume := r.pause(version, faultAt(boltCreateEdges, boltCommit, boltCreateEdges))
+		process, resume := r.pause(version, faultAt(boltCreateEdges, boltCommit))
 		_ = process.Kill()
 		process.Wait()
 		resume()
