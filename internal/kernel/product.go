@@ -4,10 +4,10 @@ import "github.com/graphlearn/graphlearn/internal/parallel"
 
 const (
 	productColumns = 16
-	// A right panel of this depth fills half of a 32 KB first-level cache, and a
-	// block of left panels a tenth of the second.
-	productDepth = 128
-	productBlock = 8 * TileRows
+	// A block of left panels of this depth fills a fifth of a 1 MB cache. Less depth
+	// would spend too much on adding each tile to the result.
+	productDepth = 512
+	productBlock = 4 * TileRows
 )
 
 type productTile [TileRows][productColumns]float64
@@ -21,37 +21,32 @@ type Dense struct {
 // AddProduct adds scale a bᵀ to c, which must not overlap them. With lower set it
 // may skip the part of c above the diagonal, which is then left undefined.
 func AddProduct(c Dense, scale float64, a, b Dense, lower bool, threads parallel.Threads) {
-	const stretch = 4 * productDepth // packed at once, so that the threads meet less often
 	panels := (b.Rows + productColumns - 1) / productColumns
 	blocks := (a.Rows + productBlock - 1) / productBlock
-	right := make([]float64, panels*productColumns*min(stretch, a.Columns))
+	right := make([]float64, panels*productColumns*min(productDepth, a.Columns))
 	lefts := make([][]float64, threads.Count())
-	for from := 0; from < a.Columns; from += stretch {
-		length := min(stretch, a.Columns-from)
-		threads.For(panels, 8, func(_, lo, hi int) {
+	for from := 0; from < a.Columns; from += productDepth {
+		depth := min(productDepth, a.Columns-from)
+		threads.For(panels, 4, func(_, lo, hi int) {
 			for p := lo; p < hi; p++ {
-				pack(right[p*productColumns*length:][:productColumns*length], productColumns, b, p*productColumns, from)
+				pack(right[p*productColumns*depth:][:productColumns*depth], productColumns, b, p*productColumns, from)
 			}
 		})
 		threads.For(blocks, 1, func(worker, index, _ int) {
 			if lefts[worker] == nil {
-				lefts[worker] = make([]float64, productBlock*min(productDepth, a.Columns))
+				lefts[worker] = make([]float64, productBlock*depth)
 			}
 			top := (blocks - 1 - index) * productBlock // the longest rows of a triangle first
-			bottom := min(top+productBlock, a.Rows)
-			for done := 0; done < length; done += productDepth {
-				depth := min(productDepth, length-done)
-				left := lefts[worker]
+			left, bottom := lefts[worker], min(top+productBlock, a.Rows)
+			for i := top; i < bottom; i += TileRows {
+				pack(left[(i-top)*depth:][:TileRows*depth], TileRows, a, i, from)
+			}
+			var tile productTile
+			for j := 0; j < b.Rows; j += productColumns {
 				for i := top; i < bottom; i += TileRows {
-					pack(left[(i-top)*depth:][:TileRows*depth], TileRows, a, i, from+done)
-				}
-				var tile productTile
-				for j := 0; j < b.Rows; j += productColumns {
-					for i := top; i < bottom; i += TileRows {
-						if !lower || j < i+TileRows {
-							product(&tile, left[(i-top)*depth:][:TileRows*depth], right[j*length+done*productColumns:])
-							tile.addTo(c, scale, i, j)
-						}
+					if !lower || j < i+TileRows {
+						product(&tile, left[(i-top)*depth:][:TileRows*depth], right[j*depth:])
+						tile.addTo(c, scale, i, j)
 					}
 				}
 			}

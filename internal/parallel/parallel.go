@@ -4,7 +4,6 @@ package parallel
 
 import (
 	"runtime"
-	"sync"
 	"sync/atomic"
 )
 
@@ -29,22 +28,28 @@ func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
 		}
 		return
 	}
-	var next atomic.Int64
+	var next, finished atomic.Int64
+	done := make(chan struct{})
 	work := func(worker int) {
 		for {
 			lo := int(next.Add(int64(grain))) - grain
 			if lo >= n {
 				return
 			}
-			body(worker, lo, min(lo+grain, n))
+			hi := min(lo+grain, n)
+			body(worker, lo, hi)
+			if finished.Add(int64(hi-lo)) == int64(n) {
+				close(done)
+			}
 		}
 	}
-	var others sync.WaitGroup
 	for worker := 1; worker < workers; worker++ {
-		others.Go(func() { work(worker) })
+		start(func() { work(worker) })
 	}
 	work(0)
-	others.Wait()
+	// The wait is for the ranges, not the workers: one that starts late finds nothing to do.
+	spinUntil(func() bool { return finished.Load() == int64(n) })
+	<-done
 }
 
 // Sum adds up what body returns for each range.

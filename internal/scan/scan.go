@@ -67,7 +67,7 @@ func (s *Scanner) Scan(ctx context.Context, form *Form, query Query) (*Found, er
 
 // Score sets dst to the score of each pair.
 func (f *Form) Score(dst []float64, pairs *Pairs, threads parallel.Threads) {
-	threads.For(f.N, max(16, 1<<14/f.K), func(_, lo, hi int) {
+	threads.For(f.N, max(16, 1<<12/f.K), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			f.Row(dst[pairs.Starts[i]:pairs.Starts[i+1]], i, pairs.Of(i))
 		}

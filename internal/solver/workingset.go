@@ -11,7 +11,7 @@ import (
 )
 
 // pairGrain is how many pairs a thread takes at a time.
-const pairGrain = 1 << 14
+const pairGrain = 1 << 12
 
 // workingSet holds the pairs that may have weight. All others have none.
 type workingSet struct {
@@ -90,7 +90,7 @@ func byPlayers(a, b schema.Edge) int {
 // matrix returns G for the weights w, without the pairs that have none. It is valid until the next call.
 func (s *workingSet) matrix(w []float64) *sparse.Matrix {
 	g := s.g
-	g.Threads.For(g.Size(), 512, func(_, lo, hi int) {
+	g.Threads.For(g.Size(), 128, func(_, lo, hi int) {
 		columns, values, end := g.Columns, g.Values, s.rows[lo]
 		for i := lo; i < hi; i++ {
 			g.Starts[i] = end

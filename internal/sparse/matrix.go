@@ -90,5 +90,5 @@ func (m *Matrix) combine(dst, x []float64, k, i int, own, scale float64) {
 
 // eachRange sums what body returns for ranges of rows, each small enough to stay in cache.
 func (m *Matrix) eachRange(k int, body func(lo, hi int) float64) float64 {
-	return m.Threads.Sum(m.Size(), 1+1<<14/(k+3), body)
+	return m.Threads.Sum(m.Size(), 1+1<<13/(k+3), body)
 }
