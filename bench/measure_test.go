@@ -1,11 +1,10 @@
-//go:build bench
+//go:build bench && unix
 
 package bench
 
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
@@ -17,6 +16,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -78,6 +78,12 @@ func peakBytes(b *testing.B, run func()) float64 {
 	return 1024 * kilobytes
 }
 
+func processorSeconds() float64 {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
+}
+
 // standardized is the matrix that --normalize standard makes of a table in which every player varies.
 func standardized(table *schema.Table) []float64 {
 	n, k := table.Players.Len(), table.Games.Len()
@@ -93,8 +99,8 @@ func standardized(table *schema.Table) []float64 {
 	return a
 }
 
-// peerLimit is how long a peer may take, over all the tolerances that it tries.
-const peerLimit = 3 * time.Minute
+// peerLimit is how many seconds a peer may take at one tolerance.
+const peerLimit = 40
 
 // timePeer runs one of peers.py's on the normalised table, or returns +Inf if it ran out of time.
 func timePeer(b *testing.B, peer string, table *schema.Table, options ...string) float64 {
@@ -103,17 +109,15 @@ func timePeer(b *testing.B, peer string, table *schema.Table, options ...string)
 	if err := os.WriteFile(path, data, 0o600); err != nil {
 		b.Fatal(err)
 	}
-	ctx, cancel := context.WithTimeout(b.Context(), peerLimit)
-	defer cancel()
-	command := exec.CommandContext(ctx, cmp.Or(os.Getenv("BENCH_PYTHON"), "python3"),
+	command := exec.CommandContext(b.Context(), cmp.Or(os.Getenv("BENCH_PYTHON"), "python3"),
 		append([]string{"peers.py", peer, path, strconv.Itoa(table.Players.Len())}, options...)...)
 	// OpenBLAS must choose its own kernel.
 	command.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
 	var complaints bytes.Buffer
 	command.Stderr = &complaints
 	out, err := command.Output()
-	if ctx.Err() != nil {
-		b.Logf("%s: stopped unfinished after %v", peer, peerLimit)
+	if state := command.ProcessState; state != nil && state.Sys().(syscall.WaitStatus).Signal() == syscall.SIGALRM {
+		b.Logf("%s: stopped unfinished after %v s", peer, peerLimit)
 		return math.Inf(1)
 	}
 	var report struct {

@@ -9,6 +9,7 @@ accuracy of it. Building their matrices is not timed.
 import argparse
 import json
 import os
+import signal
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -30,6 +31,7 @@ class Problem:
     beta: float
     ridge: float  # lambda
     goal: float  # the objective to reach
+    limit: float  # the seconds that one tolerance may take
 
     def objective(self, w: Array) -> float:
         """The objective at the nearest feasible weights."""
@@ -58,9 +60,11 @@ class Problem:
     def loosest(self, solve: Callable[[float], Array], first: int) -> Report:
         """Time solve at the loosest tolerance, from 10^-first down, that reaches the goal."""
         for digits in range(first, 12):
+            signal.setitimer(signal.ITIMER_REAL, self.limit)  # ends the process, even inside a solver
             start = time.perf_counter()
             w = solve(10.0**-digits)
             seconds = time.perf_counter() - start
+            signal.setitimer(signal.ITIMER_REAL, 0)
             if self.objective(w) <= self.goal:
                 return {"seconds": seconds, "note": f"tolerance 1e-{digits}"}
         raise SystemExit("no tolerance reached the goal")
@@ -215,11 +219,11 @@ def main() -> None:
     parser.add_argument("peer", choices=peers)
     parser.add_argument("actions", help="a file of little-endian float64, a row for each player")
     parser.add_argument("players", type=int)
-    for name in ("beta", "ridge", "goal"):
+    for name in ("beta", "ridge", "goal", "limit"):
         parser.add_argument(f"--{name}", type=float, default=0.0)
     given = parser.parse_args()
     a = np.fromfile(given.actions, "<f8").reshape(given.players, -1)
-    print(json.dumps(peers[given.peer](Problem(a, given.beta, given.ridge, given.goal))))
+    print(json.dumps(peers[given.peer](Problem(a, given.beta, given.ridge, given.goal, given.limit))))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-//go:build bench
+//go:build bench && unix
 
 package bench
 
@@ -36,16 +36,17 @@ func race(b *testing.B, table *schema.Table, rounds int, peers ...string) {
 	fit, theirs := optimum.Fit, math.Inf(1)
 	shrink := fit.Theta2 / (1 + fit.Theta2)
 	for _, peer := range peers {
-		theirs = min(theirs, timePeer(b, peer, table, fmt.Sprint("--beta=", fit.Beta),
+		theirs = min(theirs, timePeer(b, peer, table, fmt.Sprint("--limit=", peerLimit), fmt.Sprint("--beta=", fit.Beta),
 			fmt.Sprint("--ridge=", fit.Theta1/shrink), fmt.Sprint("--goal=", fit.Objective/shrink*(1+accuracy))))
 	}
+	ratio := "times-faster"
 	if math.IsInf(theirs, 1) {
-		b.Fatal("no peer finished")
+		theirs, ratio = peerLimit, "times-faster-at-least"
 	}
 	b.ReportMetric(1000*ours, "ours-ms")
 	b.ReportMetric(1000*exact, "ours-on-defaults-ms")
 	b.ReportMetric(theirs, "peer-s")
-	b.ReportMetric(theirs/ours, "times-faster")
+	b.ReportMetric(theirs/ours, ratio)
 }
 
 func BenchmarkAgainstCVXOPT(b *testing.B) {
@@ -53,7 +54,12 @@ func BenchmarkAgainstCVXOPT(b *testing.B) {
 }
 
 func BenchmarkAgainstOSQPAndClarabel(b *testing.B) {
-	race(b, smallWorld(b, 300, usualGames, simulate.Independent), 31, "osqp", "clarabel")
+	// The small size shows that the peers do solve the problem, where the large one outlasts their limit.
+	for _, n := range []int{60, 300} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			race(b, smallWorld(b, n, usualGames, simulate.Independent), 31, "osqp", "clarabel")
+		})
+	}
 }
 
 func BenchmarkAgainstDenseGradient(b *testing.B) {
@@ -114,7 +120,10 @@ func BenchmarkMillion(b *testing.B) {
 	if os.Getenv("BENCH_MILLION") == "" {
 		b.Skip("make bench-million runs this one")
 	}
-	learnAtSize(b, smallWorld(b, 1_000_000, usualGames, simulate.Independent))
+	table := smallWorld(b, 1_000_000, usualGames, simulate.Independent)
+	before := processorSeconds()
+	learnAtSize(b, table)
+	b.ReportMetric(processorSeconds()-before, "processor-s")
 }
 
 func BenchmarkHomophilous(b *testing.B) {
