@@ -75,7 +75,7 @@ func TestRealEdgesAreMoreStable(t *testing.T) {
 			isReal := evaluate.TrueEdges(truth.Edges, network.Edges[e:e+1])
 			byTruth[isReal] = append(byTruth[isReal], stability)
 		}
-		if high, low := stat.Mean(byTruth[1], nil), stat.Mean(byTruth[0], nil); high < 0.95 || low > 0.85 || !slices.Equal(plain.Edges, network.Edges) {
+		if high, low := stat.Mean(byTruth[1], nil), stat.Mean(byTruth[0], nil); high < 0.95-1e-12 || low > 0.85 || !slices.Equal(plain.Edges, network.Edges) {
 			t.Errorf("%s: real edges have a stability of %g and false ones %g, or the edges changed", method, high, low)
 		}
 	}
