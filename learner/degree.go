@@ -43,7 +43,7 @@ func searchForEdges(ctx context.Context, data *prepared, settings Settings, want
 	theta1 := paperProblem(data, settings).Theta1
 	turned := func(s Settings, knob float64) Settings {
 		if s.Learner == Likelihood || s.Learner == Glasso {
-			s.Penalty = new(defaultPenalty(data) * math.Exp(-knob))
+			s.Penalty = new(defaultPenalty(data.n, data.k) * math.Exp(-knob))
 		} else {
 			s.Theta1 = new(theta1 * math.Exp(knob))
 		}

@@ -40,13 +40,13 @@ func (p *prepared) forLogDeterminant(settings Settings) (*prepared, error) {
 }
 
 // defaultPenalty lets a pair in once its correlation is above chance's: the slope along W is twice the correlation.
-func defaultPenalty(data *prepared) float64 { return 2 * chanceCorrelation(data.n, data.k) }
+func defaultPenalty(n, k int) float64 { return 2 * chanceCorrelation(n, k) }
 
 // solveLogDeterminant runs the likelihood or the glasso.
 func solveLogDeterminant(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
 	a := floats.ScaleTo(make([]float64, len(data.a)), 1/math.Sqrt(data.meanSquare()), data.a)
 	options := precision.Options{
-		Penalty: valueOr(settings.Penalty, defaultPenalty(data)), Tolerance: settings.Tolerance,
+		Penalty: valueOr(settings.Penalty, defaultPenalty(data.n, data.k)), Tolerance: settings.Tolerance,
 		MaxIterations: min(settings.MaxIterations, mostNewtonSteps), Threads: settings.threads(),
 	}
 	if settings.Progress != nil {
@@ -65,12 +65,14 @@ func solveLogDeterminant(ctx context.Context, data *prepared, settings Settings)
 	if err != nil {
 		return nil, err
 	}
-	found := &learned{edges: solution.Edges, score: solution.Score, fit: schema.Fit{
+	found := &learned{edges: solution.Edges, scales: solution.Diagonal, score: solution.Score, fit: schema.Fit{
 		Penalty: options.Penalty, Objective: solution.Objective,
 		Gap: solution.Gap, Converged: solution.Converged, Iterations: solution.Iterations,
 	}}
 	if !solution.Converged && options.Penalty == 0 {
 		found.warnings = append(found.warnings, "with --penalty 0 there may be no optimum, as with identical players, centred games or few games: give a penalty above 0")
+	} else if !solution.Converged && solution.Iterations == mostNewtonSteps {
+		found.warnings = append(found.warnings, "the solve is slow where players are copies of each other: give a larger --penalty, or use --learner independent")
 	}
 	// D - sW is D^½ (I - beta G) D^½, which is how G stays symmetric. The glasso's D is a constant.
 	for e, edge := range found.edges {

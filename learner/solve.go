@@ -16,6 +16,8 @@ type learned struct {
 	// settings would learn the same again, with nothing left to search for.
 	settings Settings
 	edges    []schema.Edge
+	// scales is the likelihood's D, and nil for the paper's learners.
+	scales   []float64
 	score    func(i, j int) float64
 	fit      schema.Fit
 	warnings []string

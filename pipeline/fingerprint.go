@@ -14,7 +14,7 @@ import (
 
 // resultRevision rises with each release in which the same table and settings
 // give another result, so that the first sync after an upgrade learns again.
-const resultRevision = 1
+const resultRevision = 2
 
 // fingerprint is equal for two runs that would publish the same thing under their names.
 func fingerprint(table *schema.Table, r recipe, window *schema.Window) (string, error) {

@@ -41,10 +41,30 @@ func Likelihood(ctx context.Context, a []float64, n int, game Game, o Options) (
 		}
 		cold.diagonal[i] = 1 / math.Sqrt(variance)
 	}
-	if len(game.Start) == 0 {
-		return minimise(ctx, m, o, cold)
+	starts := []point{cold}
+	if len(game.Start) > 0 {
+		starts = []point{m.warm(slices.Clone(cold.diagonal), o.Penalty), cold}
 	}
-	return minimise(ctx, m, o, m.warm(slices.Clone(cold.diagonal), o.Penalty), cold)
+	solution, err := minimise(ctx, m, o, starts...)
+	if err == nil {
+		m.rankTheRest(solution.scores)
+	}
+	return solution, err
+}
+
+// rankTheRest scores the pairs without an edge by their correlation, less 1. Their gradient
+// says how much is left once the edges are allowed for, which misleads where those are
+// chance, or stand in for a whole group of like players.
+func (m *likelihood) rankTheRest(scores []float64) {
+	clear(m.cross)
+	kernel.AddProduct(dense.View(m.cross, m.n), m.Sign, dense.View(m.x, m.n), dense.View(m.x, m.n), false, m.threads)
+	for i := range m.n {
+		for j := i + 1; j < m.n; j++ {
+			if pair := i*m.n + j; scores[pair] <= 0 {
+				scores[pair] = min(0, m.cross[pair]/math.Sqrt(m.variances[i]*m.variances[j])-1)
+			}
+		}
+	}
 }
 
 // warm fits the scales to the starting network. It repeats the step that would

@@ -53,7 +53,8 @@ type Solution struct {
 }
 
 // Score is the weight that pair i < j would take if it alone could move, sign
-// unconstrained, in units of its standard error.
+// unconstrained, in units of its standard error. It is above 0 for the edges alone.
+// [Likelihood] ranks the other pairs by their correlation instead.
 func (s *Solution) Score(i, j int) float64 { return s.scores[i*len(s.Diagonal)+j] }
 
 // point is a value of the unknowns.

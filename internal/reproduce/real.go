@@ -44,7 +44,7 @@ func (s *study) untunedOnRealTables() {
 		{"World trade, logarithms, 164 x 97", "world-trade/actions_log.csv"},
 	} {
 		games := s.read(data[1])
-		both := func(all trials) string { return fmt.Sprintf("%.3f / %.3f", all.mean(auc), all.mean(averagePrecision)) }
+		both := func(all trials) string { return fmt.Sprintf("%.3f / %#.3g", all.mean(auc), all.mean(averagePrecision)) }
 		by := func(method learner.Method) trials { return s.learn(games, learner.Settings{Learner: method}) }
 		auto, correlation := by(learner.Auto), by(learner.Correlation)
 		if plain := s.learn(games, plainCorrelation); plain.mean(averagePrecision) > correlation.mean(averagePrecision) {

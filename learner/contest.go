@@ -1,0 +1,137 @@
+package learner
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/internal/heldout"
+)
+
+// candidate is one way to learn.
+type candidate struct {
+	learner    Method
+	lessFactor bool
+	// knob is Likelihood's penalty over its default, or the size of Independent's beta on a fold.
+	knob float64
+}
+
+// record is how a candidate did over all folds.
+type record struct {
+	candidate
+	// deviances is nil if, on some fold, the candidate gave no stable game or was slow to converge.
+	deviances []float64
+	// The rest are means over the folds.
+	edges, shortfall float64
+	// foldBeta is the size of beta on the fold's players, and tableBeta what that makes it on all the table's.
+	foldBeta, tableBeta float64
+}
+
+// contest keeps the candidate that predicts held-out games best so far.
+type contest struct {
+	folds []*heldout.Fold
+	// players counts the whole table's, among whom a fold's were picked.
+	players  int
+	settings Settings
+	holder   record
+	tried    int
+}
+
+// install makes a candidate the holder, however it does.
+func (c *contest) install(ctx context.Context, next candidate) (err error) {
+	c.holder, err = c.try(ctx, next)
+	return err
+}
+
+// challenge makes a candidate the holder if it is clearly better. A near tie
+// keeps the holder, so that a few more games seldom change the kind of network.
+func (c *contest) challenge(ctx context.Context, next candidate) (won bool, err error) {
+	// Prediction is served by many faint edges that are mostly false, so each extra one pays Akaike's price.
+	const standardErrors, edgePrice = 2, 2
+	rival, err := c.try(ctx, next)
+	if err != nil || rival.deviances == nil {
+		return false, err
+	}
+	if won = c.holder.deviances == nil; !won {
+		gain, standardError := heldout.Gain(rival.deviances, c.holder.deviances)
+		won = gain-edgePrice*max(0, rival.edges-c.holder.edges) > standardErrors*standardError
+	}
+	if won {
+		c.holder = rival
+	}
+	return won, nil
+}
+
+// turnKnob turns the holder's knob down, or else up, for as long as that wins.
+func (c *contest) turnKnob(ctx context.Context, stepsDown, stepsUp int) error {
+	start := c.holder.knob
+	for _, way := range []struct {
+		steps int
+		by    float64
+	}{{stepsDown, 1 / math.Sqrt2}, {stepsUp, math.Sqrt2}} {
+		for won := c.holder.knob == start; won && way.steps > 0; way.steps-- {
+			next := c.holder.candidate
+			next.knob *= way.by
+			var err error
+			if won, err = c.challenge(ctx, next); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c *contest) try(ctx context.Context, who candidate) (record, error) {
+	c.tried++
+	records, errs := make([]record, len(c.folds)), make([]error, len(c.folds))
+	c.settings.threads().For(len(c.folds), 1, func(_, f, _ int) {
+		records[f], errs[f] = c.tryOn(ctx, who, c.folds[f])
+	})
+	if err := cmp.Or(ctx.Err(), errors.Join(errs...)); err != nil {
+		return record{}, err
+	}
+	all, share := record{candidate: who}, 1/float64(len(records))
+	for _, one := range records {
+		all.deviances = append(all.deviances, one.deviances...)
+		all.edges, all.shortfall = all.edges+share*one.edges, all.shortfall+share*one.shortfall
+		all.foldBeta, all.tableBeta = all.foldBeta+share*one.foldBeta, all.tableBeta+share*one.tableBeta
+	}
+	if slices.ContainsFunc(records, func(one record) bool { return one.deviances == nil }) {
+		all.deviances = nil
+	}
+	return all, nil
+}
+
+func (c *contest) tryOn(ctx context.Context, who candidate, fold *heldout.Fold) (record, error) {
+	const tolerance, gradientSteps, newtonSteps = 1e-4, 2000, 50
+	data := &prepared{}
+	if data.a, data.n, data.k = fold.Actions(who.lessFactor); data.a == nil {
+		return record{}, nil
+	}
+	settings := Settings{Beta: new(c.settings.sign() * who.knob), Tolerance: tolerance, MaxIterations: gradientSteps, MaxEdges: mostEdges, Threads: 1}
+	solveBy := solvePaper
+	if settings.Learner = who.learner; who.learner == Likelihood {
+		solveBy, settings.MaxIterations = solveLogDeterminant, newtonSteps
+		settings.Penalty = new(who.knob * defaultPenalty(c.players, data.k))
+	}
+	found, err := solveBy(ctx, data, settings)
+	if err != nil {
+		return record{}, err
+	}
+	one := record{edges: float64(len(found.edges)), foldBeta: math.Abs(found.fit.Beta)}
+	model := heldout.Model{LessFactor: who.lessFactor, Beta: found.fit.Beta, Edges: found.edges, Scales: found.scales}
+	if outcome, stable := fold.Test(model); stable && found.fit.Converged {
+		one.deviances, one.shortfall = outcome.Deviances, outcome.Shortfall
+	}
+	// Beta is the mean strength in beta G, and only the sampled players have all their neighbours here.
+	for _, e := range found.edges {
+		for _, player := range []int{e.Source, e.Target} {
+			if player < fold.Sampled {
+				one.tableBeta += one.foldBeta * e.Weight / float64(fold.Sampled)
+			}
+		}
+	}
+	return one, nil
+}
