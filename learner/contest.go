@@ -24,7 +24,7 @@ type record struct {
 	// deviances is nil if, on some fold, the candidate gave no stable game or was slow to converge.
 	deviances []float64
 	// The rest are means over the folds.
-	edges, shortfall float64
+	edges, degree, shortfall float64
 	// foldBeta is the size of beta on the fold's players, and tableBeta what that makes it on all the table's.
 	foldBeta, tableBeta float64
 }
@@ -56,7 +56,8 @@ func (c *contest) challenge(ctx context.Context, next candidate) (won bool, err 
 	}
 	if won = c.holder.deviances == nil; !won {
 		gain, standardError := heldout.Gain(rival.deviances, c.holder.deviances)
-		won = gain-edgePrice*max(0, rival.edges-c.holder.edges) > standardErrors*standardError
+		extra := max(0, rival.edges-c.holder.edges)
+		won = gain-edgePrice*extra > standardErrors*standardError && (extra == 0 || rival.degree <= heldout.FairDegree(c.players))
 	}
 	if won {
 		c.holder = rival
@@ -95,7 +96,8 @@ func (c *contest) try(ctx context.Context, who candidate) (record, error) {
 	all, share := record{candidate: who}, 1/float64(len(records))
 	for _, one := range records {
 		all.deviances = append(all.deviances, one.deviances...)
-		all.edges, all.shortfall = all.edges+share*one.edges, all.shortfall+share*one.shortfall
+		all.edges, all.degree = all.edges+share*one.edges, all.degree+share*one.degree
+		all.shortfall += share * one.shortfall
 		all.foldBeta, all.tableBeta = all.foldBeta+share*one.foldBeta, all.tableBeta+share*one.tableBeta
 	}
 	if slices.ContainsFunc(records, func(one record) bool { return one.deviances == nil }) {
@@ -120,18 +122,20 @@ func (c *contest) tryOn(ctx context.Context, who candidate, fold *heldout.Fold) 
 	if err != nil {
 		return record{}, err
 	}
-	one := record{edges: float64(len(found.edges)), foldBeta: math.Abs(found.fit.Beta)}
+	one := record{foldBeta: math.Abs(found.fit.Beta)}
 	model := heldout.Model{LessFactor: who.lessFactor, Beta: found.fit.Beta, Edges: found.edges, Scales: found.scales}
 	if outcome, stable := fold.Test(model); stable && found.fit.Converged {
 		one.deviances, one.shortfall = outcome.Deviances, outcome.Shortfall
 	}
-	// Beta is the mean strength in beta G, and only the sampled players have all their neighbours here.
+	// Only the sampled players have all their neighbours here. Beta is their mean strength in beta G.
 	for _, e := range found.edges {
 		for _, player := range []int{e.Source, e.Target} {
 			if player < fold.Sampled {
+				one.degree += 1 / float64(fold.Sampled)
 				one.tableBeta += one.foldBeta * e.Weight / float64(fold.Sampled)
 			}
 		}
 	}
+	one.edges = one.degree * float64(data.n) / 2
 	return one, nil
 }

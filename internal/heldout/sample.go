@@ -12,6 +12,15 @@ import (
 // each sampled player brings the others who are most like it.
 const sampled, companions = 12, 20
 
+// FairDegree is the largest mean degree that the folds of so many players show in full.
+// Beyond it, a sampled player would have further neighbours who are not in the fold.
+func FairDegree(players int) float64 {
+	if players <= mostPlayers {
+		return float64(players)
+	}
+	return 0.75 * companions
+}
+
 // sample returns random players, then the companions of each. It finds those by
 // the games to learn from alone, so that the others stay a fair test.
 func sample(rows [][]float64, learn []int, sign float64, seed uint64) (chosen [][]float64) {
