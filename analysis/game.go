@@ -37,7 +37,7 @@ func newGame(network *schema.Network, threads int) (game, error) {
 		return game{}, fault.Invalid("beta is %v; it must be a finite number", network.Beta)
 	}
 	for i, e := range network.Edges {
-		if e.Source < 0 || e.Source >= e.Target || e.Target >= n || i > 0 && compareEdges(network.Edges[i-1], e) >= 0 {
+		if e.Source < 0 || e.Source >= e.Target || e.Target >= n || i > 0 && network.Edges[i-1].Compare(e) >= 0 {
 			return game{}, fault.Invalid("edge %d joins positions %d and %d; edges must be distinct, sorted, and have 0 <= source < target < %d",
 				i, e.Source, e.Target, n)
 		}
@@ -122,13 +122,6 @@ func checkCells(network *schema.Network, what string, cells []float64) error {
 		}
 	}
 	return nil
-}
-
-func compareEdges(a, b schema.Edge) int {
-	if a.Source != b.Source {
-		return a.Source - b.Source
-	}
-	return a.Target - b.Target
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

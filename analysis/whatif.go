@@ -165,7 +165,7 @@ func (r roster) changeTies(learned []schema.Edge, scenario Scenario) ([]schema.E
 		if err != nil {
 			return nil, err
 		}
-		at, found := slices.BinarySearchFunc(edges, edge, compareEdges)
+		at, found := slices.BinarySearchFunc(edges, edge, schema.Edge.Compare)
 		if !found {
 			return nil, fault.Invalid("%q and %q have no tie to remove", tie.Source, tie.Target)
 		}
@@ -236,7 +236,7 @@ func newTieWeight(asked float64, edges []schema.Edge) (float64, error) {
 
 // addEdge adds edge's weight to its pair, and keeps edges sorted.
 func addEdge(edges []schema.Edge, edge schema.Edge) []schema.Edge {
-	at, found := slices.BinarySearchFunc(edges, edge, compareEdges)
+	at, found := slices.BinarySearchFunc(edges, edge, schema.Edge.Compare)
 	if !found {
 		return slices.Insert(edges, at, edge)
 	}

@@ -45,7 +45,7 @@ func rank(ctx context.Context, n int, truth []schema.Edge, score func(i, j int) 
 	var hits []float64
 	for pair := range pairSet(truth) {
 		if pair[0] < 0 || pair[1] >= n {
-			return Ranking{}, fault.Invalid("a true edge ties positions %d and %d, but there are %d players", pair[0], pair[1], n)
+			return Ranking{}, fault.Invalid("a true edge joins positions %d and %d, but there are %d players", pair[0], pair[1], n)
 		}
 		if chosen[pair[0]] || chosen[pair[1]] {
 			hits = append(hits, score(pair[0], pair[1]))
@@ -141,7 +141,7 @@ func measure(edges, pairs []float64, total float64) (Ranking, error) {
 		r.AveragePrecision += edges[bin] * edgesAbove / pairsAbove
 	}
 	if pairsAbove == total {
-		return Ranking{}, fault.Invalid("the truth ties every pair, so there is nothing to rank: keep only its stronger edges")
+		return Ranking{}, fault.Invalid("the truth joins every pair, so there is nothing to rank: keep only its stronger edges")
 	}
 	r.AUC /= total * (pairsAbove - total)
 	r.AveragePrecision /= total

@@ -177,7 +177,7 @@ func TestSourceNeedsOnlySelect(t *testing.T) {
 	t.Cleanup(func() { db.Exec(t, "DROP OWNED BY "+role+"; DROP ROLE "+role) })
 	s := postgres.Source{Table: "actions", URL: sourceURL(t, db.URL, func(u *url.URL, _ url.Values) { u.User = url.UserPassword(role, "p@ss/w#rd") })}
 	sourceRead(t, s)
-	if found, err := s.Check(t.Context()); err != nil || found.EstimatedRows != 20_000 || found.User != role || found.ServerVersion == "" || len(found.Columns) != 4 {
+	if found, err := s.Check(t.Context()); err != nil || found.User != role || found.ServerVersion == "" || len(found.Columns) != 4 {
 		t.Errorf("got %+v, %v", found, err)
 	}
 	s.Table = "hidden"

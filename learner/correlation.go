@@ -59,7 +59,7 @@ func solveCorrelation(ctx context.Context, data *prepared, settings Settings) (*
 		}
 		found.fit.Iterations++
 	}
-	slices.SortFunc(found.edges, comparePairs)
+	slices.SortFunc(found.edges, schema.Edge.Compare)
 	toVolume(found.edges, data.n)
 	return found, nil
 }

@@ -131,7 +131,7 @@ func (r *run) bootstrap(ctx context.Context, found *learned, network *schema.Net
 		}
 		edges := again.data.restore(again.edges)
 		for e, edge := range network.Edges {
-			if _, ok := slices.BinarySearchFunc(edges, edge, comparePairs); ok {
+			if _, ok := slices.BinarySearchFunc(edges, edge, schema.Edge.Compare); ok {
 				stability[e]++
 			}
 		}

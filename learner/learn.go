@@ -12,7 +12,7 @@
 // the Laplacian of G. Both are from Leng, Dong, Wu and Pentland, "Learning
 // Quadratic Games on Networks", ICML 2020. [Likelihood] adds the log-determinant
 // that they lack, [Glasso] and [Correlation] are the paper's baselines, and
-// [Auto], the default, chooses from the table alone.
+// [Auto], the default, chooses on held-out games.
 //
 // Any table yields a network, even noise. Every result is therefore compared with
 // chance: see [schema.Fit]'s Signal and BeyondChance, and [Settings]' FDR and Bootstrap.

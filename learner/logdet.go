@@ -1,7 +1,6 @@
 package learner
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -97,9 +96,7 @@ func startingGame(data *prepared, start *schema.Network) []schema.Edge {
 	for e, edge := range edges {
 		edges[e] = schema.Edge{Source: min(edge.Source, edge.Target), Target: max(edge.Source, edge.Target), Weight: edge.Weight * math.Abs(start.Beta)}
 	}
-	slices.SortFunc(edges, comparePairs)
-	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return comparePairs(a, b) == 0 })
+	slices.SortFunc(edges, schema.Edge.Compare)
+	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return a.Compare(b) == 0 })
 	return slices.DeleteFunc(edges, func(e schema.Edge) bool { return e.Source == e.Target || !(e.Weight > 0) })
 }
-
-func comparePairs(a, b schema.Edge) int { return cmp.Or(a.Source-b.Source, a.Target-b.Target) }

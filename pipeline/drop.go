@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
+	"github.com/graphlearn/graphlearn/internal/redact"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -21,6 +22,7 @@ type Removal struct {
 	Network string `json:"network"`
 	// Status is Unchanged if the graph had nothing to drop.
 	Status schema.Status `json:"status"`
+	Error  string        `json:"error,omitempty"`
 	// Dropped names the networks that were removed from the graph, and Changes counts what they had.
 	Dropped []string       `json:"dropped"`
 	Changes schema.Changes `json:"changes"`
@@ -28,28 +30,39 @@ type Removal struct {
 
 // Drop removes a network from Neo4j and from the store's views; its runs stay.
 // One that is not there is no error, so that a scheduler may repeat a drop.
+// The Removal is never nil: after a failure it lists what was dropped until then.
 func (p *Pipeline) Drop(ctx context.Context, network string, options DropOptions) (*Removal, error) {
+	removal := &Removal{Network: network, Status: schema.Unchanged, Dropped: []string{}}
+	err := p.dropInto(ctx, removal, options)
+	if err != nil {
+		err = causeOf(ctx, err)
+		removal.Status, removal.Error = schema.Failed, redact.Passwords(err.Error())
+	}
+	return removal, err
+}
+
+func (p *Pipeline) dropInto(ctx context.Context, removal *Removal, options DropOptions) error {
+	network := removal.Network
 	if err := (neo4j.Target{Network: network}).Validate(); err != nil {
-		return nil, err
+		return err
 	}
 	if p.config.Neo4j == nil {
-		return nil, errNoGraph
+		return errNoGraph
 	}
 	names := []string{network}
 	if options.All {
 		known, err := p.latestRuns(ctx, network)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		maps.DeleteFunc(known, func(_ string, run *schema.Run) bool { return !splitFrom(network, run) })
 		names = append(names, slices.Sorted(maps.Keys(known))...)
 	}
 
-	removal := &Removal{Network: network, Status: schema.Unchanged, Dropped: []string{}}
 	for _, name := range names {
 		changes, err := p.drop(ctx, name)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if changes == nil {
 			continue
@@ -66,7 +79,7 @@ func (p *Pipeline) Drop(ctx context.Context, network string, options DropOptions
 		}
 		p.config.Logger.Warn(message, "network", network)
 	}
-	return removal, nil
+	return nil
 }
 
 // splitFrom reports whether a run recorded that it is a partition or a window of a network.

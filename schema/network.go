@@ -1,5 +1,7 @@
 package schema
 
+import "cmp"
+
 // Network is a learned game. At equilibrium (I - Beta G) A = B, where G is the
 // symmetric matrix of the edges' weights and B holds the benefits.
 type Network struct {
@@ -19,10 +21,19 @@ type Network struct {
 	Properties []Property
 }
 
-// Edge ties two players, given by position. Source is the smaller.
+// Edge joins two players, given by position. Source is the smaller.
 type Edge struct {
 	Source, Target int
 	Weight         float64
+}
+
+// Compare orders edges as a [Network] has them, whatever their weights:
+// slices.SortFunc(edges, schema.Edge.Compare).
+func (e Edge) Compare(other Edge) int {
+	if e.Source != other.Source {
+		return cmp.Compare(e.Source, other.Source)
+	}
+	return cmp.Compare(e.Target, other.Target)
 }
 
 // Measure is a computed column: a column in the files, a property in the graph.

@@ -1,7 +1,6 @@
 package simulate
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -20,7 +19,7 @@ func (s Settings) drawGraph(random *rand.Rand) []schema.Edge {
 	case BarabasiAlbert:
 		edges = barabasiAlbert(random, s.Players, int(s.Degree/2))
 	}
-	slices.SortFunc(edges, func(a, b schema.Edge) int { return cmp.Or(a.Source-b.Source, a.Target-b.Target) })
+	slices.SortFunc(edges, schema.Edge.Compare)
 	return edges
 }
 

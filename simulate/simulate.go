@@ -25,7 +25,7 @@ type Graph string
 // The models.
 const (
 	ErdosRenyi     Graph = "erdos-renyi"     // every pair is tied with the same chance
-	WattsStrogatz  Graph = "watts-strogatz"  // a ring with some ties moved: a small world
+	WattsStrogatz  Graph = "watts-strogatz"  // a ring with some edges moved: a small world
 	BarabasiAlbert Graph = "barabasi-albert" // newcomers prefer the well connected
 )
 
@@ -52,7 +52,7 @@ type Settings struct {
 	// ErdosRenyi (p = 0.2 at 20 players), log2 N for WattsStrogatz and 2 for
 	// BarabasiAlbert (m = 1). The last two round it down to an even number.
 	Degree float64
-	// Rewire is the chance that WattsStrogatz moves a tie, 0.2 if nil.
+	// Rewire is the chance that WattsStrogatz moves an edge, 0.2 if nil.
 	Rewire *float64
 	// Radius is the spectral radius of beta G, 0.6 if nil. A negative one makes
 	// beta negative, and 0 makes the actions independent of the network.

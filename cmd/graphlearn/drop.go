@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/urfave/cli/v2"
 
 	"github.com/graphlearn/graphlearn/pipeline"
@@ -17,7 +19,7 @@ func dropCommand() command {
 			{"Network", []cli.Flag{
 				networkFlag(),
 				&cli.BoolFlag{Name: "all", Usage: "also remove its partitions and windows"},
-				&cli.BoolFlag{Name: "json", Usage: "print what was removed on standard output, as JSON"},
+				&cli.BoolFlag{Name: "json", Usage: "print what was removed on standard output as JSON, also after a failure"},
 			}},
 			neo4jFlags(),
 			{"History", []cli.Flag{storeFlag()}},
@@ -27,14 +29,15 @@ func dropCommand() command {
 }
 
 func runDrop(c *cli.Context, ui *console) error {
-	p, err := newPipeline(c, ui, true)
+	// Without an address the pipeline itself says so, in a summary like any other failure's.
+	p, err := newPipeline(c, ui, c.String("neo4j") != "")
 	if err != nil {
 		return err
 	}
 	defer p.Close()
 	removal, err := p.Drop(c.Context, c.String("network"), pipeline.DropOptions{All: c.Bool("all")})
-	if err != nil || !c.Bool("json") {
+	if !c.Bool("json") {
 		return err
 	}
-	return ui.printJSON(removal)
+	return cmp.Or(err, ui.printJSON(removal))
 }

@@ -31,7 +31,7 @@ func simulateCommand() command {
 			&cli.IntFlag{Name: "games", Value: 50, Usage: "`K` games"},
 			&cli.StringFlag{Name: "graph", Value: string(simulate.WattsStrogatz), Usage: "the network's `MODEL`: erdos-renyi, watts-strogatz or barabasi-albert"},
 			&cli.Float64Flag{Name: "degree", Usage: "a mean of `D` neighbours a player", DefaultText: "3.8, log2 N or 2, by model"},
-			&cli.Float64Flag{Name: "rewire", Usage: "the chance `P` that watts-strogatz moves a tie", DefaultText: "0.2"},
+			&cli.Float64Flag{Name: "rewire", Usage: "the chance `P` that watts-strogatz moves an edge", DefaultText: "0.2"},
 			&cli.Float64Flag{Name: "radius", Value: 0.6, Usage: "the spectral radius `R` of beta G; below 0 for substitutes, 0 for pure noise"},
 			&cli.StringFlag{
 				Name: "benefits", Value: string(simulate.Independent),
@@ -59,6 +59,9 @@ func runSimulate(c *cli.Context, ui *console) error {
 	dir, name := c.String("out"), c.String("table")
 	if dir == "" && name == "" {
 		return fault.Invalid("say where the games go: --out DIR for files, --table NAME for PostgreSQL, or both")
+	}
+	if _, err := os.Lstat(filepath.Join(dir, "run.json")); err == nil && dir != "" {
+		return fault.Invalid("%s holds a learned result, whose %s would be lost: give --out another folder", dir, trueBenefitsFile)
 	}
 	for _, base := range []string{actionsFile, truthFile, trueBenefitsFile} {
 		if _, err := os.Lstat(filepath.Join(dir, base)); err == nil && dir != "" && !c.Bool("force") {

@@ -197,15 +197,13 @@ func (r *resultReader) readEdges(f *resultFile) error {
 		}
 		weight, err := parseFinite(row[2])
 		edge := schema.Edge{Source: ends[0], Target: ends[1], Weight: weight}
-		if n := len(network.Edges); edge.Source >= edge.Target || n > 0 && compareEdges(network.Edges[n-1], edge) >= 0 {
+		if n := len(network.Edges); edge.Source >= edge.Target || n > 0 && network.Edges[n-1].Compare(edge) >= 0 {
 			return errors.New("the edge is out of order")
 		}
 		network.Edges = append(network.Edges, edge)
 		return cmp.Or(err, readMeasures(network.EdgeMeasures, row[3:]))
 	})
 }
-
-func compareEdges(a, b schema.Edge) int { return cmp.Or(a.Source-b.Source, a.Target-b.Target) }
 
 func newMeasures(names []string) (measures []schema.Measure) {
 	for _, name := range names {

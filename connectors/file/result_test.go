@@ -235,7 +235,7 @@ func TestTruth(t *testing.T) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	for text, want := range map[string]string{
-		"from,to\na,b\n": `"from", "to"`, "source,target\n": "no ties", "source,target\nA,B\n": "same ids",
+		"from,to\na,b\n": `"from", "to"`, "source,target\n": "no edges", "source,target\nA,B\n": "same ids",
 		"source,target\na,\nb,c\n": "line 2", "source,target,weight\na,b,-1\n": "line 2",
 	} {
 		_, _, err := read(text)

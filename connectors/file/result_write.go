@@ -114,7 +114,7 @@ func describe(network *schema.Network, run *schema.Run, options ResultOptions) (
 func checkEdges(edges []schema.Edge, players int) error {
 	for _, e := range edges {
 		if min(e.Source, e.Target) < 0 || max(e.Source, e.Target) >= players {
-			return fault.Invalid("an edge ties the positions %d and %d, and there are %d players", e.Source, e.Target, players)
+			return fault.Invalid("an edge joins the positions %d and %d, and there are %d players", e.Source, e.Target, players)
 		}
 	}
 	return nil

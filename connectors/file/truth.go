@@ -25,8 +25,8 @@ func WriteTruth(path string, players schema.IDs, edges []schema.Edge) error {
 // ReadTruth reads a known network among the players from a CSV, TSV or xlsx file
 // with the columns source, target and, if it has one, weight.
 //
-// Ties have no direction: a pair that comes twice keeps its larger weight. A row
-// of weight 0 is no tie. Ties of a player to itself, and to players who are not
+// Edges have no direction: a pair that comes twice keeps its larger weight. A row
+// of weight 0 is no edge. Edges of a player to itself, and to players who are not
 // given, are left out with a warning.
 func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings []string, err error) {
 	rows, warnings, err := readTruthRows(path)
@@ -64,24 +64,24 @@ func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings [
 	strangers = slices.Compact(strangers)
 	switch {
 	case len(edges) == 0 && outside > 0:
-		return nil, nil, fault.Invalid("%s has no tie between the table's players: it names %s, and the table has %s. Use the same ids in both",
+		return nil, nil, fault.Invalid("%s has no edge between the table's players: it names %s, and the table has %s. Use the same ids in both",
 			path, tabulate.List(strangers, 3), tabulate.List(players.Text, 3))
 	case len(edges) == 0:
-		return nil, nil, fault.Invalid("%s has no ties: it needs a row for each, below the header source,target", path)
+		return nil, nil, fault.Invalid("%s has no edges: it needs a row for each, below the header source,target", path)
 	case outside > 0:
-		warnings = append(warnings, fmt.Sprintf("left out %s to players who are not in the table: %s", tabulate.Count(outside, "true tie"), tabulate.List(strangers, 5)))
+		warnings = append(warnings, fmt.Sprintf("left out %s to players who are not in the table: %s", tabulate.Count(outside, "true edge"), tabulate.List(strangers, 5)))
 	}
 	if loops > 0 {
-		warnings = append(warnings, fmt.Sprintf("left out %s of a player to itself", tabulate.Count(loops, "true tie")))
+		warnings = append(warnings, fmt.Sprintf("left out %s of a player to itself", tabulate.Count(loops, "true edge")))
 	}
 	return mergeEdges(edges), warnings, nil
 }
 
 func mergeEdges(edges []schema.Edge) []schema.Edge {
-	slices.SortFunc(edges, compareEdges)
+	slices.SortFunc(edges, schema.Edge.Compare)
 	merged := edges[:1]
 	for _, e := range edges[1:] {
-		if last := &merged[len(merged)-1]; compareEdges(*last, e) == 0 {
+		if last := &merged[len(merged)-1]; last.Compare(e) == 0 {
 			last.Weight = max(last.Weight, e.Weight)
 		} else {
 			merged = append(merged, e)

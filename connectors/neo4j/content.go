@@ -147,7 +147,7 @@ func (c *content) checkEdges() error {
 		}
 	}
 	for i, edge := range c.Edges {
-		if edge.Source < 0 || edge.Source >= edge.Target || edge.Target >= c.Players.Len() || i > 0 && compareEdges(c.Edges[i-1], edge) >= 0 {
+		if edge.Source < 0 || edge.Source >= edge.Target || edge.Target >= c.Players.Len() || i > 0 && c.Edges[i-1].Compare(edge) >= 0 {
 			return fault.Invalid("edge %d (%d, %d) is out of place: edges must be sorted, one a pair, from the smaller position to the larger", i, edge.Source, edge.Target)
 		}
 		if math.IsNaN(edge.Weight) || math.IsInf(edge.Weight, 0) {
@@ -155,13 +155,6 @@ func (c *content) checkEdges() error {
 		}
 	}
 	return nil
-}
-
-func compareEdges(a, b schema.Edge) int {
-	if a.Source != b.Source {
-		return a.Source - b.Source
-	}
-	return a.Target - b.Target
 }
 
 // nodeValue is player i's value of keys.node[key]. It is nil past the end, where the keys of earlier runs follow.

@@ -122,22 +122,22 @@ func (p *plan) compareEdges(stored []*storedNode, players map[string]int) {
 	present := make([]bool, len(p.Edges))
 	for _, node := range stored {
 		start, startStays := players[node.element]
-		for _, tie := range node.ties {
-			end, endStays := players[tie.end]
-			e, wanted := slices.BinarySearchFunc(p.Edges, schema.Edge{Source: min(start, end), Target: max(start, end)}, compareEdges)
+		for _, old := range node.edges {
+			end, endStays := players[old.end]
+			e, wanted := slices.BinarySearchFunc(p.Edges, schema.Edge{Source: min(start, end), Target: max(start, end)}, schema.Edge.Compare)
 			switch {
 			case !startStays || !endStays || !wanted:
-				p.removedEdges = append(p.removedEdges, tie.element)
+				p.removedEdges = append(p.removedEdges, old.element)
 			case start > end || present[e]:
-				p.doubles = append(p.doubles, tie.element)
+				p.doubles = append(p.doubles, old.element)
 			default:
 				present[e] = true
-				if !p.sameEdge(e, tie) {
-					p.changedEdges = append(p.changedEdges, changedEdge{e, tie.element})
+				if !p.sameEdge(e, old) {
+					p.changedEdges = append(p.changedEdges, changedEdge{e, old.element})
 				}
 			}
 		}
-		node.ties = nil
+		node.edges = nil
 	}
 	for e, edge := range p.Edges {
 		if p.target.enriches() && (p.nodes[edge.Source] == nil || p.nodes[edge.Target] == nil) {
@@ -151,8 +151,8 @@ func (p *plan) compareEdges(stored []*storedNode, players map[string]int) {
 	p.changes.Edges = schema.Counts{Added: len(p.newEdges), Changed: len(p.changedEdges), Removed: len(p.doubles) + len(p.removedEdges)}
 }
 
-func (p *plan) sameEdge(e int, tie storedTie) bool {
-	for key, value := range tie.values {
+func (p *plan) sameEdge(e int, stored storedEdge) bool {
+	for key, value := range stored.values {
 		if !same(value, p.edgeValue(e, key)) {
 			return false
 		}

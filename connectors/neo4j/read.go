@@ -120,14 +120,14 @@ func assembleEdges(network *schema.Network, measures []string, nodes []*storedNo
 	}
 	var edges []edge
 	for start, node := range nodes {
-		for _, tie := range node.ties {
-			if end, ok := positions[tie.end]; ok && end != start && !math.IsNaN(number(tie.values[0])) {
-				edges = append(edges, edge{schema.Edge{Source: min(start, end), Target: max(start, end), Weight: number(tie.values[0])}, tie.values[1:]})
+		for _, stored := range node.edges {
+			if end, ok := positions[stored.end]; ok && end != start && !math.IsNaN(number(stored.values[0])) {
+				edges = append(edges, edge{schema.Edge{Source: min(start, end), Target: max(start, end), Weight: number(stored.values[0])}, stored.values[1:]})
 			}
 		}
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return compareEdges(a.Edge, b.Edge) })
-	edges = slices.CompactFunc(edges, func(a, b edge) bool { return compareEdges(a.Edge, b.Edge) == 0 })
+	slices.SortFunc(edges, func(a, b edge) int { return a.Edge.Compare(b.Edge) })
+	edges = slices.CompactFunc(edges, func(a, b edge) bool { return a.Edge.Compare(b.Edge) == 0 })
 	for _, e := range edges {
 		network.Edges = append(network.Edges, e.Edge)
 	}

@@ -14,13 +14,13 @@ type storedNode struct {
 	marker any
 	// values follow the node keys that were asked for.
 	values []any
-	ties   []storedTie
+	edges  []storedEdge
 }
 
-// storedTie is a relationship of the network, held by its start node.
-type storedTie struct {
+// storedEdge is a relationship of the network, held by its start node.
+type storedEdge struct {
 	element string
-	// end is empty for a tie that comes from a node which has lost its label.
+	// end is empty for an edge that comes from a node which has lost its label.
 	end    string
 	values []any
 }
@@ -42,18 +42,18 @@ func newStoredNode(row []any) *storedNode {
 // whole database, to find also the nodes whose label was taken away.
 func readNodes(tx *transaction, t Target, k keys, anyLabel bool) ([]*storedNode, error) {
 	match := "<nodes>"
-	ties := "[(n)-[r:<type>]->(o) WHERE r.network = $network | [elementId(r), elementId(o)] + [key IN $edgeKeys | r[key]]]"
+	edges := "[(n)-[r:<type>]->(o) WHERE r.network = $network | [elementId(r), elementId(o)] + [key IN $edgeKeys | r[key]]]"
 	if anyLabel {
 		match = "MATCH (n) WHERE n.<marker> = $network"
 	} else if t.enriches() {
-		ties += " + [(n)<-[r:<type>]-(o) WHERE NOT o:<label> AND r.network = $network | [elementId(r), null]]"
+		edges += " + [(n)<-[r:<type>]-(o) WHERE NOT o:<label> AND r.network = $network | [elementId(r), null]]"
 	}
 	var nodes []*storedNode
-	err := tx.each(t.cypher(match+" RETURN "+nodeColumns+", "+ties), with(t.params(), params{"nodeKeys": k.node, "edgeKeys": k.edge}), func(row []any) {
+	err := tx.each(t.cypher(match+" RETURN "+nodeColumns+", "+edges), with(t.params(), params{"nodeKeys": k.node, "edgeKeys": k.edge}), func(row []any) {
 		node := newStoredNode(row)
 		for _, item := range as[[]any](row[4]) {
-			tie := as[[]any](item)
-			node.ties = append(node.ties, storedTie{as[string](tie[0]), as[string](tie[1]), tie[2:]})
+			stored := as[[]any](item)
+			node.edges = append(node.edges, storedEdge{as[string](stored[0]), as[string](stored[1]), stored[2:]})
 		}
 		nodes = append(nodes, node)
 	})

@@ -129,7 +129,7 @@ func FuzzScannerAgreesWithEncodingCSV(f *testing.F) {
 func tidy(records [][]string) (kept [][]string) {
 	for _, record := range records {
 		for i := range record {
-			record[i] = strings.TrimFunc(record[i], isPadding)
+			record[i] = strings.TrimFunc(record[i], IsPadding)
 		}
 		if len(record) > 1 || record[0] != "" {
 			kept = append(kept, record)

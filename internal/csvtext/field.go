@@ -18,7 +18,7 @@ func Field(text string) string {
 		text = "'" + text
 	}
 	// Semicolons and tabs split fields in some spreadsheets, and could start a formula there.
-	if guard || text == "" || strings.ContainsAny(text, "\",;\t\r\n") || strings.TrimFunc(text, isPadding) != text {
+	if guard || text == "" || strings.ContainsAny(text, "\",;\t\r\n") || strings.TrimFunc(text, IsPadding) != text {
 		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return text
@@ -60,4 +60,5 @@ func isFormula(text string) bool {
 	return strings.ContainsRune("=+@＝＋－＠", []rune(text[:min(4, len(text))])[0])
 }
 
-func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
+// IsPadding reports whether r is white space, a zero-width space or a stray byte-order mark.
+func IsPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }

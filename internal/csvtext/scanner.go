@@ -167,7 +167,7 @@ func trim(text []byte) []byte {
 	if n := len(text); n == 0 || text[0]-'!' <= '~'-'!' && text[n-1]-'!' <= '~'-'!' {
 		return text
 	}
-	return bytes.TrimFunc(text, isPadding)
+	return bytes.TrimFunc(text, IsPadding)
 }
 
 func countLineEnds(text []byte) int {

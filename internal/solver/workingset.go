@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/parallel"
@@ -67,8 +66,8 @@ func startingSet(n int, start []schema.Edge, threads parallel.Threads) *workingS
 	if len(edges) == 0 {
 		return nil
 	}
-	slices.SortFunc(edges, byPlayers)
-	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return byPlayers(a, b) == 0 })
+	slices.SortFunc(edges, schema.Edge.Compare)
+	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return a.Compare(b) == 0 })
 	pairs, w := scan.Pairs{Starts: make([]int, n+1), Others: make([]int32, len(edges))}, make([]float64, len(edges))
 	for _, e := range edges {
 		pairs.Starts[e.Source+1]++
@@ -81,10 +80,6 @@ func startingSet(n int, start []schema.Edge, threads parallel.Threads) *workingS
 		pairs.Starts[i+1] += pairs.Starts[i]
 	}
 	return newWorkingSet(pairs, w, make([]float64, len(w)), threads)
-}
-
-func byPlayers(a, b schema.Edge) int {
-	return cmp.Or(cmp.Compare(a.Source, b.Source), cmp.Compare(a.Target, b.Target))
 }
 
 // matrix returns G for the weights w, without the pairs that have none. It is valid until the next call.

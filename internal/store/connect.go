@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/graphlearn/graphlearn/internal/fault"
 	"github.com/graphlearn/graphlearn/internal/pgconnect"
 )
 
@@ -29,7 +30,8 @@ func connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	}
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
-		return nil, Explain(err)
+		// The rest of the address has just been parsed, and this error would quote it.
+		return nil, fault.Invalid("the store's URL has a pool_ option: take it out, as graphlearn sizes its own pool")
 	}
 	connection.Tracer = limiter{}
 	config.ConnConfig, config.MaxConns, config.PingTimeout = connection, maxConnections, pingLimit

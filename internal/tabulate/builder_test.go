@@ -301,7 +301,7 @@ func TestHugeLogsAreRefusedEarly(t *testing.T) {
 			id := Cell{Kind: Int, Int: int64(row % c.ids)}
 			err = b.Add([]Cell{id, id, id}, row+1)
 		}
-		if !errors.Is(err, schema.ErrInvalid) || row < c.rows || row > c.rows+batchRows || !strings.Contains(err.Error(), c.want) {
+		if !errors.Is(err, schema.ErrInvalid) || row < c.rows || row > c.rows+aheadRows || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("stopped at row %d with %v", row, err)
 		}
 	}

@@ -41,10 +41,10 @@ func (x *index) find(id []byte) (position uint32, ok bool) {
 	return 0, false
 }
 
-// warm brings the slots and records of up to batchRows ids into the cache. In
+// warm brings the slots and records of up to aheadRows ids into the cache. In
 // each loop no load waits for another.
 func (x *index) warm(ids [][]byte) {
-	var hashes, slots [batchRows]uint64
+	var hashes, slots [aheadRows]uint64
 	mask := uint64(len(x.slots) - 1)
 	for i, id := range ids {
 		hashes[i] = maphash.Bytes(hashSeed, id)

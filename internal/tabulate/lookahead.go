@@ -3,19 +3,19 @@ package tabulate
 import "encoding/binary"
 
 // When rows are not grouped by player, finding each player misses the cache, and
-// that costs more than all the rest of a read. So rows wait in batches, whose
+// that costs more than all the rest of a read. So rows wait in groups, whose
 // misses the processor can overlap.
 const (
-	batchRows        = 64
+	aheadRows        = 64
 	fewestToOverflow = 8192 // players whose index outgrows the nearest caches
 )
 
 // lookahead holds rows of a long table that its part has yet to see.
 type lookahead struct {
 	used  []int
-	cells [batchRows][]Cell
-	rows  [batchRows]int
-	keys  [batchRows][]byte // of the players
+	cells [aheadRows][]Cell
+	rows  [aheadRows]int
+	keys  [aheadRows][]byte // of the players
 	count int
 	text  []byte
 }
@@ -47,7 +47,7 @@ func (l *lookahead) add(p *part, cells []Cell, row int) error {
 		l.keys[l.count] = l.text[len(l.text)-8:]
 	}
 	l.rows[l.count] = row
-	if l.count++; l.count < batchRows {
+	if l.count++; l.count < aheadRows {
 		return nil
 	}
 	return l.flush(p)

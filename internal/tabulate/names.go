@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/graphlearn/graphlearn/internal/csvtext"
 	"github.com/graphlearn/graphlearn/internal/fault"
 )
 
@@ -126,11 +126,8 @@ func listColumns(columns []Column) string {
 func SameName(a, b string) bool { return fold(a) == fold(b) }
 
 func fold(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.FieldsFunc(name, IsPadding), " ")))
+	return strings.ToLower(norm.NFC.String(strings.Join(strings.FieldsFunc(name, csvtext.IsPadding), " ")))
 }
 
 // Trim removes the padding around a name.
-func Trim(name string) string { return strings.TrimFunc(name, IsPadding) }
-
-// IsPadding reports whether r is white space, a zero-width space or a stray byte-order mark.
-func IsPadding(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
+func Trim(name string) string { return strings.TrimFunc(name, csvtext.IsPadding) }
