@@ -14,7 +14,7 @@ import (
 )
 
 // firstSeed is above every seed that the learners' constants were chosen on.
-const firstSeed = 20_000
+const firstSeed = 40_000
 
 var graphs = []simulate.Graph{simulate.ErdosRenyi, simulate.WattsStrogatz, simulate.BarabasiAlbert}
 
