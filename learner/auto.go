@@ -16,6 +16,8 @@ const (
 	// Few players' games cannot tell a common factor from a dense network on the brink of
 	// instability. Above this mean correlation the factor has the benefit of the doubt.
 	presumedFactor = 0.75
+	// From here the network triples a change that all players share.
+	strongBeta = 0.67
 )
 
 // learnUntuned is the Auto learner. It keeps whatever the settings do give.
@@ -31,11 +33,27 @@ func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
 	if settings.Beta == nil {
 		settings.AutoBeta, settings.Beta = true, new(r.chooseSign(ctx, Auto))
 	}
+	if r.settings.Beta != nil && settings.Normalize != "" {
+		r.chose("independent, which takes the given beta")
+		settings.Learner = Independent
+		return learnFrom(ctx, r.table, settings)
+	}
 	c, err := r.holdContest(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
+	settings = r.adoptWinner(c, settings)
+	found, err := r.learnStably(ctx, settings)
+	if err != nil || settings.Learner != Likelihood || found.fit.Converged || settings.MaxIterations < mostNewtonSteps {
+		return found, err
+	}
+	settings.Learner, settings.Penalty, settings.Beta = Independent, nil, new(c.paperBeta())
+	r.chose("independent with beta %g instead, as the likelihood did not converge", *settings.Beta)
+	return r.learnStably(ctx, settings)
+}
 
+// adoptWinner turns the contest's holder into settings for the whole table, and says so.
+func (r *run) adoptWinner(c *contest, settings Settings) Settings {
 	winner, details := c.holder, ""
 	settings.Learner, settings.Normalize = winner.learner, cmp.Or(settings.Normalize, Players)
 	if winner.lessFactor {
@@ -48,18 +66,19 @@ func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
 	case r.settings.AutoBeta:
 		settings.Beta = new(r.sizeBeta(settings.sign()))
 	case r.settings.Beta == nil:
-		settings.Beta = new(ownBeta(settings.sign(), winner.tableBeta))
+		settings.Beta = new(c.paperBeta())
 		details = fmt.Sprintf(", beta %g", *settings.Beta)
 	}
-	r.choices = slices.Insert(r.choices, 0,
-		fmt.Sprintf("%s, normalize %s%s, after trying %d candidates on held-out games", settings.Learner, settings.Normalize, details, c.tried))
-	found, err := r.learnStably(ctx, settings)
-	if err != nil || settings.Learner != Likelihood || found.fit.Converged || settings.MaxIterations < mostNewtonSteps {
-		return found, err
+	basis := fmt.Sprintf("after comparing candidates on held-out games (%d tried)", c.tried)
+	if winner.deviances == nil {
+		basis = "as no candidate could be scored on held-out games"
 	}
-	settings.Learner, settings.Penalty, settings.Beta = Independent, nil, new(ownBeta(settings.sign(), winner.tableBeta))
-	r.chose("independent with beta %g instead, as the likelihood did not converge", *settings.Beta)
-	return r.learnStably(ctx, settings)
+	r.choices = slices.Insert(r.choices, 0, fmt.Sprintf("%s, normalize %s%s, %s", settings.Learner, settings.Normalize, details, basis))
+	if c.shockInDoubt {
+		r.warn("a shock common to all players would predict held-out games as well as this strong network does: " +
+			"if there may be one, beta and the edges are overstated, and --learner auto --normalize factor takes it out")
+	}
+	return settings
 }
 
 // holdContest settles the normalisation, the penalty, the learner and beta in
@@ -70,11 +89,15 @@ func (r *run) holdContest(ctx context.Context, settings Settings) (*contest, err
 	if base == "" || base == Factor {
 		base = Players
 	}
-	data, err := prepare(r.table, base, settings.threads())
+	whole, err := prepare(r.table, base, settings.threads())
 	if err != nil {
 		return nil, err
 	}
-	c := &contest{players: data.n, settings: settings}
+	data, err := whole.withoutZeros()
+	if err != nil {
+		return nil, err
+	}
+	c := &contest{players: data.n, active: float64(data.n) / float64(whole.n), settings: settings}
 	c.folds = heldout.Split(data.a, data.n, heldout.Options{Sign: settings.sign(), Standardize: base != None, Threads: settings.threads()})
 	if err := c.settleFactor(ctx, r.wholeWitness().together()/float64(data.n)); err != nil {
 		return nil, err
@@ -114,6 +137,13 @@ func (c *contest) settleFactor(ctx context.Context, meanCorrelation float64) err
 	if !first.lessFactor && c.holder.shortfall <= 0 {
 		return nil
 	}
-	_, err := c.challenge(ctx, candidate{Likelihood, !first.lessFactor, 1})
+	rival, err := c.try(ctx, candidate{Likelihood, !first.lessFactor, 1})
+	switch {
+	case err != nil:
+	case c.beats(rival, c.holder):
+		c.holder = rival
+	case rival.lessFactor && c.holder.foldBeta > strongBeta:
+		c.shockInDoubt = !c.beats(c.holder, rival)
+	}
 	return err
 }

@@ -184,6 +184,36 @@ func TestHeldOutGamesTellAShockFromANetwork(t *testing.T) {
 	}
 }
 
+func TestAutoWarnsWhereAShockWouldDoAsWell(t *testing.T) {
+	warnings := func(shock float64) (count int) {
+		for seed := range uint64(10) {
+			table, _ := simulated(t, simulate.Settings{Games: 100, Seed: 900 + seed})
+			for cell := range table.Actions {
+				table.Actions[cell] += shock * math.Sin(float64(cell%100*(cell%100)))
+			}
+			if result := learned(t, table, learner.Settings{}); result.Fit.Normalize == "factor" || warned(result, "a shock common to all") {
+				count++
+			}
+		}
+		return count
+	}
+	if without, with := warnings(0), warnings(2); without > 0 || with < 9 {
+		t.Errorf("of 10 tables, a shock was taken out or warned of in %d that had none, and in %d that had one", without, with)
+	}
+}
+
+func TestAutoPassesOverPlayersAndGamesOfZeros(t *testing.T) {
+	settings := learner.Settings{Learner: learner.Auto, Normalize: learner.None, Degree: 3}
+	table, _ := simulated(t, simulate.Settings{Players: 60, Games: 125})
+	clear(table.Actions[30*125:])
+	for i := range 30 {
+		clear(table.Row(i)[100:])
+	}
+	if fit := learned(t, table, settings).Fit; !strings.Contains(fit.Choice, "after comparing") || fit.SpectralRadius > 0.6 {
+		t.Errorf("got %+v", fit)
+	}
+}
+
 func TestAutoConvergesAmongCopies(t *testing.T) {
 	for _, players := range []int{8, 40} {
 		for _, kinds := range []int{1, 2, 3, players / 2, players - 1} {

@@ -21,7 +21,7 @@ type candidate struct {
 // record is how a candidate did over all folds.
 type record struct {
 	candidate
-	// deviances is nil if, on some fold, the candidate gave no stable game or was slow to converge.
+	// deviances is nil if, on some fold, the candidate gave no distribution or was slow to converge.
 	deviances []float64
 	// The rest are means over the folds.
 	edges, degree, shortfall float64
@@ -32,11 +32,14 @@ type record struct {
 // contest keeps the candidate that predicts held-out games best so far.
 type contest struct {
 	folds []*heldout.Fold
-	// players counts the whole table's, among whom a fold's were picked.
+	// players counts those among whom a fold's were picked, and active is their share beside those who only do 0.
 	players  int
+	active   float64
 	settings Settings
 	holder   record
 	tried    int
+	// shockInDoubt says that a strong network holds only because a common factor did no better.
+	shockInDoubt bool
 }
 
 // install makes a candidate the holder, however it does.
@@ -45,24 +48,30 @@ func (c *contest) install(ctx context.Context, next candidate) (err error) {
 	return err
 }
 
-// challenge makes a candidate the holder if it is clearly better. A near tie
-// keeps the holder, so that a few more games seldom change the kind of network.
+// challenge makes a candidate the holder if it beats the present one.
 func (c *contest) challenge(ctx context.Context, next candidate) (won bool, err error) {
-	// Prediction is served by many faint edges that are mostly false, so each extra one pays Akaike's price.
-	const standardErrors, edgePrice = 2, 2
 	rival, err := c.try(ctx, next)
-	if err != nil || rival.deviances == nil {
-		return false, err
-	}
-	if won = c.holder.deviances == nil; !won {
-		gain, standardError := heldout.Gain(rival.deviances, c.holder.deviances)
-		extra := max(0, rival.edges-c.holder.edges)
-		won = gain-edgePrice*extra > standardErrors*standardError && (extra == 0 || rival.degree <= heldout.FairDegree(c.players))
-	}
-	if won {
+	if won = err == nil && c.beats(rival, c.holder); won {
 		c.holder = rival
 	}
-	return won, nil
+	return won, err
+}
+
+// beats asks for a clear lead, so that a few more games seldom change the kind of network.
+func (c *contest) beats(one, other record) bool {
+	// Prediction is served by many faint edges that are mostly false, so each extra one pays Akaike's price.
+	const standardErrors, edgePrice = 2, 2
+	if one.deviances == nil || other.deviances == nil {
+		return one.deviances != nil
+	}
+	gain, standardError := heldout.Gain(one.deviances, other.deviances)
+	extra := max(0, one.edges-other.edges)
+	return gain-edgePrice*extra > standardErrors*standardError && (extra == 0 || one.degree <= heldout.FairDegree(c.players))
+}
+
+// paperBeta is the holder's beta for Independent, whose weights sum to the number of all players, active or not.
+func (c *contest) paperBeta() float64 {
+	return ownBeta(c.settings.sign(), c.holder.tableBeta*c.active)
 }
 
 // turnKnob turns the holder's knob down, or else up, for as long as that wins.

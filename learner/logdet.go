@@ -23,19 +23,7 @@ func (p *prepared) forLogDeterminant(settings Settings) (*prepared, error) {
 		return nil, fault.Invalid("the %s learner holds every pair in memory and takes up to %d players, but the table has %d: use --learner auto or independent",
 			settings.Learner, precision.MaxPlayers, p.n)
 	}
-	if p.units != nil {
-		return p, nil
-	}
-	kept, least := &prepared{table: p.table, k: p.k}, 1e-12*norm(p.a)
-	for r, i := range p.players {
-		if norm(p.row(r)) > least {
-			kept.n, kept.players, kept.a = kept.n+1, append(kept.players, i), append(kept.a, p.row(r)...)
-		}
-	}
-	if kept.n < 2 {
-		return nil, fault.Invalid("fewer than 2 players have an action other than 0, so there is nothing to learn from")
-	}
-	return kept, nil
+	return p.withoutZeros()
 }
 
 // defaultPenalty lets a pair in once its correlation is above chance's: the slope along W is twice the correlation.

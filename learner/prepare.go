@@ -124,6 +124,23 @@ func (p *prepared) rewrite(threads parallel.Threads, change func(r int, row []fl
 	p.players, p.units, p.a = p.players[:p.n], p.units[:p.n], p.a[:p.n*p.k]
 }
 
+// withoutZeros leaves out the players whose actions are all 0, whom only None keeps.
+func (p *prepared) withoutZeros() (*prepared, error) {
+	if p.units != nil {
+		return p, nil
+	}
+	kept, least := &prepared{table: p.table, k: p.k}, 1e-12*norm(p.a)
+	for r, i := range p.players {
+		if norm(p.row(r)) > least {
+			kept.n, kept.players, kept.a = kept.n+1, append(kept.players, i), append(kept.a, p.row(r)...)
+		}
+	}
+	if kept.n < 2 {
+		return nil, fault.Invalid("fewer than 2 players have an action other than 0, so there is nothing to learn from")
+	}
+	return kept, nil
+}
+
 func (p *prepared) row(r int) []float64 { return p.a[r*p.k : (r+1)*p.k] }
 
 func (p *prepared) meanRow() []float64 {

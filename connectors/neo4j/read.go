@@ -126,8 +126,8 @@ func assembleEdges(network *schema.Network, measures []string, nodes []*storedNo
 			}
 		}
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return a.Edge.Compare(b.Edge) })
-	edges = slices.CompactFunc(edges, func(a, b edge) bool { return a.Edge.Compare(b.Edge) == 0 })
+	slices.SortFunc(edges, func(a, b edge) int { return a.Compare(b.Edge) })
+	edges = slices.CompactFunc(edges, func(a, b edge) bool { return a.Compare(b.Edge) == 0 })
 	for _, e := range edges {
 		network.Edges = append(network.Edges, e.Edge)
 	}

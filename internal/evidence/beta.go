@@ -66,7 +66,7 @@ func addPowers(sums, values []float64) {
 func skewness(powers []float64, count float64) float64 {
 	mean := powers[0] / count
 	variance := powers[1]/count - mean*mean
-	if variance < 1e-20 {
+	if variance < 1e-12 {
 		return 0
 	}
 	return (powers[2]/count - 3*mean*variance - mean*mean*mean) / math.Pow(variance, 1.5)

@@ -52,7 +52,7 @@ type Options struct {
 
 // Split holds out each fifth of the games in turn. The fifths are consecutive
 // games, since in a time series a game's neighbours would give it away.
-// a has a row for each of n players. A fold in which fewer than two vary is left out.
+// a has a row for each of n players. A fold with nothing to learn from, or to predict, is left out.
 func Split(a []float64, n int, o Options) []*Fold {
 	rows, all := slices.Collect(slices.Chunk(a, len(a)/n)), make([]*Fold, folds)
 	k := min(len(rows[0]), mostGames)
@@ -71,7 +71,7 @@ func Split(a []float64, n int, o Options) []*Fold {
 		}
 		all[f] = newFold(chosen, count, learn, test, o.Standardize)
 	})
-	return slices.DeleteFunc(all, func(f *Fold) bool { return f.n < 2 || f.Sampled == 0 || len(f.test) == 0 })
+	return slices.DeleteFunc(all, func(f *Fold) bool { return f.n < 2 || f.Sampled == 0 || !(rootMeanSquare(f.test) > 0) })
 }
 
 func newFold(rows [][]float64, sampled int, learn, test []int, standardize bool) *Fold {

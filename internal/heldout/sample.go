@@ -36,7 +36,7 @@ func sample(rows [][]float64, learn []int, sign float64, seed uint64) (chosen []
 			floats.AddScaled(own, -floats.Dot(own, common)/squares, common)
 		}
 		floats.Scale(sign, own)
-		for _, j := range mostAlike(rows, own) {
+		for _, j := range mostAlike(rows, own, i) {
 			if !slices.Contains(players, j) {
 				players = append(players, j)
 			}
@@ -45,12 +45,12 @@ func sample(rows [][]float64, learn []int, sign float64, seed uint64) (chosen []
 	return pick(rows, players)
 }
 
-// mostAlike lists the rows whose dot products with x are the largest.
-func mostAlike(rows [][]float64, x []float64) []int {
+// mostAlike lists the other rows whose dot products with x are the largest.
+func mostAlike(rows [][]float64, x []float64, self int) []int {
 	best, likeness := make([]int, companions), slices.Repeat([]float64{math.Inf(-1)}, companions)
 	least := 0
 	for j, row := range rows {
-		if dot := floats.Dot(x, row); dot > likeness[least] {
+		if dot := floats.Dot(x, row); dot > likeness[least] && j != self {
 			best[least], likeness[least] = j, dot
 			least = floats.MinIdx(likeness)
 		}
