@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"strconv"
 	"testing"
 
 	"github.com/graphlearn/graphlearn/connectors/file"
@@ -137,6 +138,20 @@ func BenchmarkHomophilous(b *testing.B) {
 			b.ReportMetric(float64(result.Fit.Iterations), "iterations")
 			b.ReportMetric(float64(len(result.Network.Edges)), "edges")
 			b.ReportMetric(homophilous/independent, "times-as-long")
+		})
+	}
+}
+
+// BenchmarkAuto times what choosing on held-out games adds.
+func BenchmarkAuto(b *testing.B) {
+	for _, size := range []struct{ players, rounds int }{{200, 9}, {100_000, 1}} {
+		b.Run(strconv.Itoa(size.players), func(b *testing.B) {
+			table := smallWorld(b, size.players, usualGames, simulate.Independent)
+			independent, _ := timeLearn(b, table, onDefaults, size.rounds)
+			auto, _ := timeLearn(b, table, learner.Settings{}, size.rounds)
+			b.ReportMetric(independent, "independent-s")
+			b.ReportMetric(auto, "auto-s")
+			b.ReportMetric(auto/independent, "times-as-long")
 		})
 	}
 }
