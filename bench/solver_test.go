@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"strconv"
 	"testing"
 
 	"github.com/graphlearn/graphlearn/connectors/file"
@@ -145,7 +144,7 @@ func BenchmarkHomophilous(b *testing.B) {
 // BenchmarkAuto times what choosing on held-out games adds.
 func BenchmarkAuto(b *testing.B) {
 	for _, size := range []struct{ players, rounds int }{{200, 9}, {100_000, 1}} {
-		b.Run(strconv.Itoa(size.players), func(b *testing.B) {
+		b.Run(fmt.Sprint(size.players), func(b *testing.B) {
 			table := smallWorld(b, size.players, usualGames, simulate.Independent)
 			independent, _ := timeLearn(b, table, onDefaults, size.rounds)
 			auto, _ := timeLearn(b, table, learner.Settings{}, size.rounds)

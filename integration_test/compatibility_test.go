@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/graphlearn/graphlearn/connectors/file"
-	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/store"
 	"github.com/graphlearn/graphlearn/internal/testenv"
 	"github.com/graphlearn/graphlearn/schema"
@@ -126,11 +125,6 @@ func TestEveryReleasedFormatOpens(t *testing.T) {
 
 func (f frozen) checkGraph(t *testing.T, server *testenv.Neo4j, name string) {
 	t.Helper()
-	graph, err := neo4j.Open(t.Context(), neo4j.Config{URI: server.URI, Username: server.Username, Password: server.Password})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer graph.Close(t.Context())
-	network, run, err := graph.Read(t.Context(), name)
+	network, run, err := graphOpen(t, graphConfig(server)).Read(t.Context(), name)
 	f.check(t, network, run, err)
 }

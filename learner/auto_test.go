@@ -124,12 +124,16 @@ func TestAutoIsLevelWithCorrelationOnTheVillages(t *testing.T) {
 	}
 }
 
-func TestAutoSaysWhatItChose(t *testing.T) {
-	shock := func(table *schema.Table) {
-		for cell := range table.Actions {
-			table.Actions[cell] += 5 * math.Sin(float64(cell%50*(cell%50)))
-		}
+// addShock moves all players alike in each game, by up to size.
+func addShock(table *schema.Table, size float64) {
+	for cell := range table.Actions {
+		game := cell % table.Games.Len()
+		table.Actions[cell] += size * math.Sin(float64(game*game))
 	}
+}
+
+func TestAutoSaysWhatItChose(t *testing.T) {
+	shock := func(table *schema.Table) { addShock(table, 5) }
 	for _, c := range []struct {
 		players            int
 		change             func(*schema.Table)
@@ -174,9 +178,7 @@ func TestHeldOutGamesTellAShockFromANetwork(t *testing.T) {
 	for _, players := range []int{200, 1000} {
 		for want, spread := range map[string]float64{"players": 0, "factor": 1} {
 			table, _ := simulated(t, simulate.Settings{Players: players, Games: 100, Seed: 900})
-			for cell := range table.Actions {
-				table.Actions[cell] += spread * math.Sin(float64(cell%100*(cell%100)))
-			}
+			addShock(table, spread)
 			if fit := learned(t, table, learner.Settings{}).Fit; fit.Normalize != want {
 				t.Errorf("%d players, a shock of %g: chose %s", players, spread, fit.Choice)
 			}
@@ -188,9 +190,7 @@ func TestAutoWarnsWhereAShockWouldDoAsWell(t *testing.T) {
 	warnings := func(shock float64) (count int) {
 		for seed := range uint64(10) {
 			table, _ := simulated(t, simulate.Settings{Games: 100, Seed: 900 + seed})
-			for cell := range table.Actions {
-				table.Actions[cell] += shock * math.Sin(float64(cell%100*(cell%100)))
-			}
+			addShock(table, shock)
 			if result := learned(t, table, learner.Settings{}); result.Fit.Normalize == "factor" || warned(result, "a shock common to all") {
 				count++
 			}

@@ -31,8 +31,8 @@ func (r *run) chooseBeta(ctx context.Context, learner Method) float64 {
 const centred = 0.1
 
 // shocked reports whether the games' means vary too much for a network alone.
-func (w *witness) shocked(together float64) bool {
-	return together > min(10, max(2, float64(len(w.players))/2))
+func (w *witness) shocked() bool {
+	return w.together() > min(10, max(2, float64(len(w.players))/2))
 }
 
 func (r *run) chooseSign(ctx context.Context, learner Method) float64 {
@@ -46,7 +46,7 @@ func (r *run) chooseSign(ctx context.Context, learner Method) float64 {
 	switch {
 	case together < centred:
 		lean = 0
-	case w.shocked(together):
+	case w.shocked():
 		lean = 0.5
 	}
 	support := w.evidence.Skew(ctx) + lean
@@ -68,7 +68,7 @@ func (r *run) sizeBeta(sign float64) float64 {
 	// The variance of the games' means is 1/(1 - beta)² times strangers', however faint each edge.
 	if together := w.together(); together >= centred {
 		whole := sign * (1 - 1/math.Sqrt(together))
-		if w.shocked(together) {
+		if w.shocked() {
 			whole = min(whole, 2*size) // the rest is a common shock
 		}
 		size = max(size, whole)

@@ -81,7 +81,7 @@ func TestDegreeIsReached(t *testing.T) {
 func TestDegreeOutOfReachIsSaid(t *testing.T) {
 	table, _ := simulated(t, simulate.Settings{})
 	for _, method := range []learner.Method{learner.Likelihood, learner.Correlation} {
-		if result := learned(t, table, learner.Settings{Learner: method, Degree: 19}); !warned(result, "learner's reach") {
+		if result := learned(t, table, learner.Settings{Learner: method, Degree: 19}); !warned(result, "out of the "+string(method)+" learner's reach") {
 			t.Errorf("%s: got %q", method, result.Warnings)
 		}
 	}

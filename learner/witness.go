@@ -3,6 +3,7 @@ package learner
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,6 +18,8 @@ type witness struct {
 	games   int
 	// evidence is nil if no player varies.
 	evidence *evidence.Table
+	// together is measureTogether, which passes over the whole table and so is run at most once.
+	together func() float64
 }
 
 // wholeWitness sees every game.
@@ -30,6 +33,7 @@ func (r *run) wholeWitness() *witness {
 // newWitness sees so many evenly spread runs of consecutive games.
 func (r *run) newWitness(runs, length int) *witness {
 	w := &witness{table: r.table, players: varying(r.table), games: runs * length}
+	w.together = sync.OnceValue(w.measureTogether)
 	if len(w.players) == 0 {
 		return w
 	}
@@ -62,9 +66,9 @@ func (w *witness) seen(edges []schema.Edge) (renumbered []schema.Edge, places []
 	return renumbered, places
 }
 
-// together is the variance of the games' means over what it would be among
+// measureTogether is the variance of the games' means over what it would be among
 // strangers, all players counting alike. It is 0 where the games were centred.
-func (w *witness) together() float64 {
+func (w *witness) measureTogether() float64 {
 	k := w.table.Games.Len()
 	plain, scaled, squares := make([]float64, k), make([]float64, k), 0.0
 	row := slices.Clone(plain)

@@ -82,9 +82,10 @@ func (f *Fold) Test(model Model) (Outcome, bool) {
 		}
 	}
 	lengths := whitenedSquares(f.test, slices.Repeat([]float64{1}, n), nil)
+	least := rounding * rounding * floats.Max(lengths)
 	for game, square := range squares {
 		// A game in which all do their mean has no direction.
-		if lengths[game] > rounding*rounding*floats.Max(lengths) {
+		if lengths[game] > least {
 			outcome.Deviances = append(outcome.Deviances, float64(n)*math.Log(square/lengths[game])-logPrecision)
 		}
 	}

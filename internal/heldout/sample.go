@@ -29,10 +29,11 @@ func sample(rows [][]float64, learn []int, sign float64, seed uint64) (chosen []
 		floats.Add(common, row)
 	}
 	common = keep(common, learn)
+	squares := floats.Dot(common, common)
 	players := rand.New(rand.NewPCG(seed, 1)).Perm(len(rows))[:sampled]
 	for _, i := range players[:sampled] {
 		own := keep(rows[i], learn)
-		if squares := floats.Dot(common, common); squares > 0 {
+		if squares > 0 {
 			floats.AddScaled(own, -floats.Dot(own, common)/squares, common)
 		}
 		floats.Scale(sign, own)

@@ -56,12 +56,13 @@ func Likelihood(ctx context.Context, a []float64, n int, game Game, o Options) (
 // says how much is left once the edges are allowed for, which misleads where those are
 // chance, or stand in for a whole group of like players.
 func (m *likelihood) rankTheRest(scores []float64) {
+	// The lower half of the Gram matrix, in a buffer that is now free: dense.Gram would take another N x N.
 	clear(m.cross)
-	kernel.AddProduct(dense.View(m.cross, m.n), m.Sign, dense.View(m.x, m.n), dense.View(m.x, m.n), false, m.threads)
+	kernel.AddProduct(dense.View(m.cross, m.n), m.Sign, dense.View(m.x, m.n), dense.View(m.x, m.n), true, m.threads)
 	for i := range m.n {
 		for j := i + 1; j < m.n; j++ {
 			if pair := i*m.n + j; scores[pair] <= 0 {
-				scores[pair] = min(0, m.cross[pair]/math.Sqrt(m.variances[i]*m.variances[j])-1)
+				scores[pair] = min(0, m.cross[j*m.n+i]/math.Sqrt(m.variances[i]*m.variances[j])-1)
 			}
 		}
 	}
