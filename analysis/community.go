@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/cluster"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/internal/explore/cluster"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 )
 
 // maxClusters bounds the N x clusters matrices of spectral clustering.

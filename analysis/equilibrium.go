@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
 // unstable is the Gini coefficient given to a tie that the game cannot bear.

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/evidence"
-	"github.com/graphlearn/graphlearn/internal/heldout"
+	"github.com/graphlearn/graphlearn/internal/learning/evidence"
+	"github.com/graphlearn/graphlearn/internal/learning/heldout"
 )
 
 const (

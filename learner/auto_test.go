@@ -15,7 +15,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/evaluate"
-	"github.com/graphlearn/graphlearn/internal/testenv"
+	"github.com/graphlearn/graphlearn/internal/testkit/datasets"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 	"github.com/graphlearn/graphlearn/simulate"
@@ -104,7 +104,7 @@ func TestAutoIsAheadOfCorrelationOnTheUSAndSwissTables(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			dir := filepath.Join("..", "data", name)
 			if name != "us-state-income" {
-				dir = testenv.Data(t, name)
+				dir = datasets.Path(t, name)
 			}
 			if lead := leadOverCorrelation(t, dir); lead < 0.02 {
 				t.Errorf("the lead in average precision is %g", lead)
@@ -115,7 +115,7 @@ func TestAutoIsAheadOfCorrelationOnTheUSAndSwissTables(t *testing.T) {
 
 // Level means equal to three decimals. docs/accuracy.md has the fourth, in which auto is behind.
 func TestAutoIsLevelWithCorrelationOnTheVillages(t *testing.T) {
-	dirs, err := filepath.Glob(filepath.Join(testenv.Data(t, "india-villages"), "[0-9][0-9]"))
+	dirs, err := filepath.Glob(filepath.Join(datasets.Path(t, "india-villages"), "[0-9][0-9]"))
 	if err != nil || len(dirs) != 12 {
 		t.Fatal(dirs, err)
 	}

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/heldout"
+	"github.com/graphlearn/graphlearn/internal/learning/heldout"
 )
 
 // candidate is one way to learn.

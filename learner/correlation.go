@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphlearn/graphlearn/internal/dense"
-	"github.com/graphlearn/graphlearn/internal/scan"
+	"github.com/graphlearn/graphlearn/internal/numeric/dense"
+	"github.com/graphlearn/graphlearn/internal/numeric/scan"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

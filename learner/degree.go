@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 // solveForDegree aims for a mean degree, and warns if it ends far from it.

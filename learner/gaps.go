@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/evidence"
+	"github.com/graphlearn/graphlearn/internal/learning/evidence"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

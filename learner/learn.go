@@ -24,7 +24,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

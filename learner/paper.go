@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/solver"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/learning/solver"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

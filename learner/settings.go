@@ -1,7 +1,7 @@
 package learner
 
 import (
-	"github.com/graphlearn/graphlearn/internal/parallel"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/graphlearn/graphlearn/internal/evidence"
+	"github.com/graphlearn/graphlearn/internal/learning/evidence"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

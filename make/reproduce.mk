@@ -1,4 +1,4 @@
 .PHONY: reproduce
 
 reproduce: ## Rerun the experiments of docs/accuracy.md, or ONLY="sign fdr"; real tables need GRAPHLEARN_DATA
-	go run ./internal/reproduce $(ONLY)
+	go run -C harness ./reproduce $(ONLY)

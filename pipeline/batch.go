@@ -14,8 +14,8 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/redact"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/postgres"
-	"github.com/graphlearn/graphlearn/internal/redact"
+	"github.com/graphlearn/graphlearn/internal/failure/redact"
 )
 
 // Finding is the outcome of one of the tests of [Pipeline.Check].

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
-	"github.com/graphlearn/graphlearn/internal/redact"
+	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

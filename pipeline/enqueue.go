@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/queue"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/queue"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

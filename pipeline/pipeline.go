@@ -20,8 +20,8 @@ import (
 	"sync"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 )
 
 // Config says which servers a pipeline writes to. The zero value uses none.

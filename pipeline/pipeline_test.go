@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 )
 
 // PublishOptions are those of a [Job] that apply to a stored run.

@@ -12,8 +12,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
-	"github.com/graphlearn/graphlearn/internal/redact"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/redact"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

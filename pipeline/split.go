@@ -11,7 +11,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

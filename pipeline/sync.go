@@ -10,8 +10,8 @@ import (
 	"github.com/graphlearn/graphlearn/analysis"
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/queue"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/queue"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/graphlearn/graphlearn/internal/sparse"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 )
 
 // At 20 players the quarters are the paper's eigenvectors 1 to 5, 6 to 10 and 11 to 15.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/redact"
+	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/pipeline"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 // The scripts list every word themselves. One that asked the binary would run a

@@ -16,8 +16,8 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/redact"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/redact"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/evaluate"
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )

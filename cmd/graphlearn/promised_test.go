@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/promised"
+	"github.com/graphlearn/graphlearn/internal/testkit/promised"
 )
 
 func TestPromisedFlags(t *testing.T) {

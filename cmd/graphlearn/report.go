@@ -12,8 +12,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/report"
+	"github.com/graphlearn/graphlearn/internal/explore/report"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 func reportCommand() command {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/queue"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/queue"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 )
 
 // batchesShown is how many enqueued batches head a list of runs.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 )
 
 func compareRuns(c *cli.Context, ui *console, history *store.Store) error {

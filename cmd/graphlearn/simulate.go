@@ -9,7 +9,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/postgres"
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 	"github.com/graphlearn/graphlearn/simulate"
 )

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/store"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

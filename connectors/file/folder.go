@@ -11,7 +11,7 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"io"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 )
 
 // record is the cells of one row.

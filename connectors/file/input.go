@@ -11,7 +11,7 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 // The limits of a file's size.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 )
 
 var (

@@ -7,8 +7,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -14,9 +14,9 @@ import (
 	"strconv"
 	"syscall"
 
-	"github.com/graphlearn/graphlearn/internal/csvtext"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graphlearn/graphlearn/internal/mutate"
+	"github.com/graphlearn/graphlearn/internal/testkit/mutate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -12,7 +12,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

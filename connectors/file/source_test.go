@@ -18,7 +18,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"github.com/graphlearn/graphlearn/internal/mutate"
+	"github.com/graphlearn/graphlearn/internal/testkit/mutate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

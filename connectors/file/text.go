@@ -13,9 +13,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"github.com/graphlearn/graphlearn/internal/csvtext"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 )
 
 // sampleBytes is how much of a text file is searched for the header and the delimiter.

@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/graphlearn/graphlearn/internal/csvtext"
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

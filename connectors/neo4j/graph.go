@@ -15,7 +15,7 @@ import (
 	bolt "github.com/neo4j/neo4j-go-driver/v5/neo4j"
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j/config"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 const defaultTimeout = time.Minute

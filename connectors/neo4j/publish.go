@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/graphlearn/graphlearn/internal/mutate"
+	"github.com/graphlearn/graphlearn/internal/testkit/mutate"
 )
 
 func FuzzSplitName(f *testing.F) {

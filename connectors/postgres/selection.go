@@ -9,9 +9,9 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/pgconnect"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/storage/pgconnect"
 )
 
 // selection is the statement that reads a source, and what its values mean.

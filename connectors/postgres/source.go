@@ -10,9 +10,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/graphlearn/graphlearn/internal/fault"
-	"github.com/graphlearn/graphlearn/internal/pgconnect"
-	"github.com/graphlearn/graphlearn/internal/tabulate"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/storage/pgconnect"
 	"github.com/graphlearn/graphlearn/schema"
 )
 

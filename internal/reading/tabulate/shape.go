@@ -1,0 +1,87 @@
+package tabulate
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// reservedProperties are what graphlearn itself writes about a player.
+var reservedProperties = []string{
+	"player", "id", "network", "marginalBenefits", schema.MarginalBenefit, schema.Strength,
+	schema.Community, schema.KatzBonacich, schema.Payoff, schema.KeyPlayer, schema.KeyPlayerError,
+}
+
+// CheckShape refuses a shape that fits no source.
+func CheckShape(s schema.Shape) error {
+	for _, err := range []error{
+		oneOf("--layout", s.Layout, schema.LayoutLong, schema.LayoutWide, schema.LayoutTransposed),
+		oneOf("--missing", s.Missing, schema.MissingZero, schema.MissingMean, schema.MissingDropGames, schema.MissingDropPlayers, schema.MissingModel),
+		oneOf("--aggregate", s.Aggregate, schema.AggregateSum, schema.AggregateMean),
+		oneOf("--transform", s.Transform, schema.TransformLog1p, schema.TransformRank),
+		oneOf("--decimal", s.Decimal, schema.DecimalPoint, schema.DecimalComma),
+		oneOf("--date-order", s.DateOrder, schema.DayFirst, schema.MonthFirst),
+	} {
+		if err != nil {
+			return err
+		}
+	}
+	if s.Layout == schema.LayoutTransposed && len(s.PlayerProperties) > 0 {
+		return fault.Invalid("--player-properties needs rows that belong to a player, and under --layout transposed a row is a game: leave it out, or give the table as long or wide")
+	}
+	return checkColumnFlags(s)
+}
+
+// checkColumnFlags refuses a column that the layout has no role for. It would be read as actions.
+func checkColumnFlags(s schema.Shape) error {
+	flag := ""
+	switch {
+	case s.Layout == schema.LayoutWide && s.GameColumn != "":
+		flag = "--game-column"
+	case s.Layout == schema.LayoutTransposed && s.PlayerColumn != "":
+		flag = "--player-column"
+	case cmp.Or(s.Layout, schema.LayoutLong) != schema.LayoutLong && s.ActionColumn != "":
+		flag = "--action-column"
+	default:
+		return nil
+	}
+	return fault.Invalid("--layout %s has no use for %s: leave out one of the two. A row is an action under long, a player under wide, and a game under transposed", s.Layout, flag)
+}
+
+func oneOf[T ~string](flag string, value T, choices ...T) error {
+	if value == "" || slices.Contains(choices, value) {
+		return nil
+	}
+	names := make([]string, len(choices))
+	for i, choice := range choices {
+		names[i] = string(choice)
+	}
+	return fault.Invalid("%s is %s: it must be one of %s", flag, Quote(string(value)), strings.Join(names, ", "))
+}
+
+// KeyNames are the columns that a source of this shape must have.
+func KeyNames(s schema.Shape) []string {
+	player, game := cmp.Or(s.PlayerColumn, "player"), cmp.Or(s.GameColumn, "game")
+	switch s.Layout {
+	case schema.LayoutWide:
+		return []string{player}
+	case schema.LayoutTransposed:
+		return []string{game}
+	}
+	return []string{player, game, cmp.Or(s.ActionColumn, "action")}
+}
+
+// CountNames counts the names that are among the headings.
+func CountNames(names, headings []string) int {
+	count := 0
+	for _, name := range names {
+		folded := fold(name)
+		if slices.ContainsFunc(headings, func(heading string) bool { return fold(heading) == folded }) {
+			count++
+		}
+	}
+	return count
+}
