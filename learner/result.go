@@ -5,9 +5,10 @@ import "github.com/graphlearn/graphlearn/schema"
 // Result is what a learner found.
 type Result struct {
 	// Network carries the measures marginalBenefit and strength, and the table's properties.
-	Network *schema.Network
-	Fit     schema.Fit
-	// Actions is the table's matrix A, with any gaps filled.
+	Network    *schema.Network
+	Fit        schema.Fit
+	Assessment schema.Assessment
+	// Actions is the table's matrix A, with any gaps filled. It is nil for an event log.
 	Actions  []float64
 	Warnings []string
 

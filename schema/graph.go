@@ -13,4 +13,6 @@ const (
 	RelationshipType = "INTERACTS_WITH"
 	// MarginalBenefits is a player's list of benefits, in the order of the network's games.
 	MarginalBenefits = "marginalBenefits"
+	// TopGames is an edge's list of the games that say most for it, in a network learned from an event log.
+	TopGames = "topGames"
 )

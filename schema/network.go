@@ -7,12 +7,19 @@ import "cmp"
 type Network struct {
 	Players IDs
 	Games   IDs
-	// Beta is positive for complements and negative for substitutes.
+	// Beta is positive for complements and negative for substitutes. In a network
+	// that has both it is positive, and the substitutes have negative weights.
 	Beta float64
 	// Edges has one entry a pair, sorted by source and then by target.
 	Edges []Edge
 	// Benefits is the N x K matrix B, in the units of the actions.
 	Benefits []float64
+	// EventBenefits stands in for Benefits where the table was an event log. It has
+	// B only in the cells in which a player acted; the measure marginalBenefit is the mean over all games.
+	EventBenefits *Cells
+	// TopGames has, for each edge learned from an event log, the positions of the
+	// few games that say most for it, the most telling first.
+	TopGames [][]int32
 	// PlayerMeasures have a value for each player, such as strength.
 	PlayerMeasures []Measure
 	// EdgeMeasures have a value for each edge, such as qValue.
@@ -45,7 +52,7 @@ type Measure struct {
 // The names of the measures.
 const (
 	MarginalBenefit = "marginalBenefit" // a player's mean benefit
-	Strength        = "strength"        // the sum of a player's weights
+	Strength        = "strength"        // the sum of the sizes of a player's weights
 	Community       = "community"       // a player's group, a whole number
 	KatzBonacich    = "katzBonacich"    // a player's entry of (I - beta G)⁻¹ 1
 	Payoff          = "payoff"          // a player's mean of a²/2
@@ -53,7 +60,13 @@ const (
 	KeyPlayerError  = "keyPlayerError"  // the standard error of keyPlayer, where that is estimated
 	QValue          = "qValue"          // the lowest false-discovery rate that keeps an edge
 	Stability       = "stability"       // the share of resampled tables that give an edge
+	Probability     = "probability"     // the chance that an edge is real, if the model holds
+	SharedGames     = "sharedGames"     // the games of an event log in which both of an edge's players acted
+	Known           = "known"           // 1 for an edge that was given as a known tie, and otherwise 0
 )
 
 // Integer reports whether the measure is stored as a whole number.
-func (m Measure) Integer() bool { return m.Name == Community }
+func (m Measure) Integer() bool { return m.Name == Community || m.Name == SharedGames }
+
+// Boolean reports whether the measure is stored as true for 1 and false for 0.
+func (m Measure) Boolean() bool { return m.Name == Known }

@@ -44,6 +44,7 @@ type Run struct {
 	Games   int `json:"games"`
 	Edges   int `json:"edges"`
 	Fit
+	Assessment
 
 	// Fingerprint is a hash of the table and of every setting that shapes the result.
 	Fingerprint string `json:"fingerprint,omitempty"`

@@ -12,6 +12,13 @@ type Table struct {
 	Games   IDs
 	// Actions is the N x K matrix A. NaN marks a gap left for the learner to fill.
 	Actions []float64
+	// Events stands in for Actions in an event log. Its entries are above 0, and every other action is 0.
+	Events *Cells
+	// Controls are causes of the actions that the user knows.
+	Controls []Control
+	// KnownTies are pairs that are surely tied, and PossibleTies the only pairs that can be.
+	// Each is sorted as a [Network]'s edges are, has no weights, and is nil if not given.
+	KnownTies, PossibleTies []Edge
 	// Properties are the source's columns that describe a player.
 	Properties []Property
 	// Warnings say what reading changed or left out, such as dropped games.
@@ -21,6 +28,7 @@ type Table struct {
 }
 
 // Row returns player i's action in each game. It shares the table's memory.
+// An event log has no such rows: see [Cells.Row].
 func (t *Table) Row(i int) []float64 {
 	k := t.Games.Len()
 	return t.Actions[i*k : (i+1)*k]
