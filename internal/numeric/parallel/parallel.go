@@ -5,6 +5,8 @@ package parallel
 import (
 	"runtime"
 	"sync/atomic"
+
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 )
 
 // Threads is how many goroutines a loop may use. Zero means one for each core.
@@ -20,6 +22,7 @@ func (t Threads) Count() int {
 
 // For calls body on consecutive ranges of at most grain items that cover [0, n).
 // Calls with the same worker, which is below Count, never overlap in time.
+// If a call panics, the ranges not yet begun are skipped and For panics in its caller's goroutine.
 func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
 	workers := min(t.Count(), (n+grain-1)/grain)
 	if workers <= 1 {
@@ -30,6 +33,17 @@ func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
 	}
 	var next, finished atomic.Int64
 	done := make(chan struct{})
+	var bug atomic.Pointer[crash.Bug]
+	guarded := func(worker, lo, hi int) {
+		defer func() {
+			if recovered := recover(); recovered != nil {
+				bug.CompareAndSwap(nil, crash.Capture(recovered))
+			}
+		}()
+		if bug.Load() == nil {
+			body(worker, lo, hi)
+		}
+	}
 	work := func(worker int) {
 		for {
 			lo := int(next.Add(int64(grain))) - grain
@@ -37,7 +51,7 @@ func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
 				return
 			}
 			hi := min(lo+grain, n)
-			body(worker, lo, hi)
+			guarded(worker, lo, hi)
 			if finished.Add(int64(hi-lo)) == int64(n) {
 				close(done)
 			}
@@ -50,6 +64,9 @@ func (t Threads) For(n, grain int, body func(worker, lo, hi int)) {
 	// The wait is for the ranges, not the workers: one that starts late finds nothing to do.
 	spinUntil(func() bool { return finished.Load() == int64(n) })
 	<-done
+	if first := bug.Load(); first != nil {
+		panic(first)
+	}
 }
 
 // Sum adds up what body returns for each range.

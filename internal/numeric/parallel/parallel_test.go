@@ -1,9 +1,12 @@
 package parallel
 
 import (
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 )
 
 func TestLoopsCoverEachItemOnceWhileOthersRun(t *testing.T) {
@@ -30,4 +33,22 @@ func TestLoopsCoverEachItemOnceWhileOthersRun(t *testing.T) {
 		})
 	}
 	callers.Wait()
+}
+
+func TestAPanicInAnotherGoroutineReachesTheCaller(t *testing.T) {
+	begun := make(chan struct{})
+	err := crash.Guard(func() error {
+		Threads(2).For(2, 1, func(worker, _, _ int) {
+			if worker == 0 {
+				<-begun // leaves the other range to the other worker
+				return
+			}
+			close(begun)
+			panic("out of range")
+		})
+		return nil
+	})
+	if err == nil || !strings.Contains(err.Error(), "out of range") || !strings.Contains(err.Error(), "parallel.linger") {
+		t.Errorf("want the panic with its own goroutine's stack, got %v", err)
+	}
 }
