@@ -70,8 +70,8 @@ func (b *batch) queueTask(job Job, partition schema.Partition) queue.Task {
 	if queued.Err != nil {
 		return queued
 	}
-	if cells := len(partition.Table.Actions); cells > maxTaskCells {
-		queued.Err = fault.Invalid("the table has %d cells, and the queue carries at most %d; use graphlearn sync for it", cells, maxTaskCells)
+	if size := numberBytes(partition.Table); size > maxTaskBytes {
+		queued.Err = fault.Invalid("the table takes %d MiB, and the queue carries at most %d; use graphlearn sync for it", size>>20, maxTaskBytes>>20)
 		return queued
 	}
 	t := b.taskFor(partition)

@@ -2,19 +2,16 @@ package pipeline
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/graphlearn/graphlearn/schema"
 )
 
 // resultRevision rises with each release in which the same table and settings
 // give another result, so that the first sync after an upgrade learns again.
-const resultRevision = 2
+const resultRevision = 3
 
 // fingerprint is equal for two runs that would publish the same thing under their names.
 func fingerprint(table *schema.Table, r recipe, window *schema.Window) (string, error) {
@@ -33,21 +30,10 @@ func fingerprint(table *schema.Table, r recipe, window *schema.Window) (string, 
 			fmt.Fprintf(hash, "%T %#v\n", value, value)
 		}
 	}
-	var buffer []byte
-	for actions := range slices.Chunk(table.Actions, 4096) {
-		buffer = appendFloats(buffer[:0], actions)
-		hash.Write(buffer)
+	// The outline says where each run of numbers ends.
+	if err := json.NewEncoder(hash).Encode(outlineOf(table)); err != nil {
+		return "", fmt.Errorf("fingerprinting the table: %w", err)
 	}
+	writeNumbers(hash, table)
 	return hex.EncodeToString(hash.Sum(nil)), nil
-}
-
-// appendFloats writes all gaps alike, whichever NaN marks them.
-func appendFloats(buffer []byte, values []float64) []byte {
-	for _, x := range values {
-		if math.IsNaN(x) {
-			x = math.NaN()
-		}
-		buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(x))
-	}
-	return buffer
 }

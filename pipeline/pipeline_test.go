@@ -3,6 +3,7 @@ package pipeline
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
 	"reflect"
@@ -24,6 +25,62 @@ func sampleTable() *schema.Table {
 		Properties: []schema.Property{{Name: "p", Values: []any{int64(math.MaxInt64), 2.0, nil}}, {Name: "q", Values: []any{"", false, "x\ny"}}},
 		Warnings:   []string{"a warning"},
 		ReadAt:     time.Date(2030, 1, 2, 3, 4, 5, 6, time.UTC),
+	}
+}
+
+// sampleLog has all that a table can have besides a matrix. Player 2 acts only in game a.
+func sampleLog() *schema.Table {
+	table := sampleTable()
+	table.Actions = nil
+	table.Events = &schema.Cells{Starts: []int{0, 2, 3, 5}, Games: []int32{0, 2, 0, 1, 2}, Values: []float64{1, 2, 3, 4, 5}}
+	table.Controls = []schema.Control{
+		{Name: "region", VariesBy: schema.ByPlayer, Values: []float64{2, 0, 1}, Categories: []string{"east", "north", "west"}},
+		{Name: "rain", VariesBy: schema.ByGame, Values: []float64{0.1, 0.2, 0.3}},
+		{Name: "price", VariesBy: schema.ByCell, Values: []float64{1, 2, 3, 4, 5, 6, 7, 8, 9}},
+	}
+	table.KnownTies, table.PossibleTies = []schema.Edge{{Target: 1}}, []schema.Edge{{Target: 1}, {Target: 2}, {Source: 1, Target: 2}}
+	return table
+}
+
+func TestTaskCarriesEventsControlsAndTies(t *testing.T) {
+	want := sampleLog()
+	want.KnownTies = []schema.Edge{}
+	input, err := task{}.encode(want)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, got, err := decodeTask(input); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+	if _, numbers, _ := bytes.Cut(input, []byte("\n")); len(numbers) != numberBytes(want) {
+		t.Errorf("the numbers take %d bytes, and %d were expected", len(numbers), numberBytes(want))
+	}
+	for _, damaged := range [][]byte{input[:len(input)-1], append(input, 0)} {
+		if _, _, err := decodeTask(damaged); !errors.Is(err, schema.ErrInvalid) {
+			t.Errorf("a task of the wrong length gave %v", err)
+		}
+	}
+}
+
+func TestWindowCutsEventsControlsAndTies(t *testing.T) {
+	table := sampleLog()
+	got := windowOf(table, 1, 3)
+	want := &schema.Table{
+		Players: schema.IDs{Text: []string{"1", "34"}, Integer: true}, Games: schema.IDs{Text: []string{"b", "c"}},
+		Events: &schema.Cells{Starts: []int{0, 1, 3}, Games: []int32{1, 0, 1}, Values: []float64{2, 4, 5}},
+		Controls: []schema.Control{
+			{Name: "region", VariesBy: schema.ByPlayer, Values: []float64{1, 0}, Categories: []string{"north", "west"}},
+			{Name: "rain", VariesBy: schema.ByGame, Values: []float64{0.2, 0.3}},
+			{Name: "price", VariesBy: schema.ByCell, Values: []float64{2, 3, 8, 9}},
+		},
+		KnownTies: []schema.Edge{}, PossibleTies: []schema.Edge{{Target: 1}},
+		Properties: got.Properties, Warnings: got.Warnings, ReadAt: table.ReadAt,
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v with %+v", got, got.Events)
+	}
+	if !reflect.DeepEqual(table, sampleLog()) {
+		t.Error("cutting a window changed the table")
 	}
 }
 
@@ -53,8 +110,21 @@ func TestFingerprintFollowsWhatShapesTheResult(t *testing.T) {
 		"a property's name":    func(table *schema.Table, _ *Job) { table.Properties[0].Name = "r" },
 		"a property's type":    func(table *schema.Table, _ *Job) { table.Properties[0].Values[1] = int64(2) },
 		"a theta of zero":      func(_ *schema.Table, job *Job) { job.Settings.Theta1 = new(0.0) },
-		"the clusters":         func(_ *schema.Table, job *Job) { job.Clusters = 2 },
-		"the prefix":           func(_ *schema.Table, job *Job) { job.Target.PropertyPrefix = "x" },
+		"a control":            func(table *schema.Table, _ *Job) { table.Controls = sampleLog().Controls[:1] },
+		"a control's value": func(table *schema.Table, _ *Job) {
+			table.Controls = sampleLog().Controls[:1]
+			table.Controls[0].Values[0] = 1
+		},
+		"a known tie":       func(table *schema.Table, _ *Job) { table.KnownTies = []schema.Edge{{Target: 1}} },
+		"another known tie": func(table *schema.Table, _ *Job) { table.KnownTies = []schema.Edge{{Target: 2}} },
+		"a possible tie":    func(table *schema.Table, _ *Job) { table.PossibleTies = []schema.Edge{{Target: 1}} },
+		"no possible tie":   func(table *schema.Table, _ *Job) { table.PossibleTies = []schema.Edge{} },
+		"a log":             func(table *schema.Table, _ *Job) { *table = *sampleLog() },
+		"an event's player": func(table *schema.Table, _ *Job) { *table = *sampleLog(); table.Events.Starts[1] = 1 },
+		"an event's game":   func(table *schema.Table, _ *Job) { *table = *sampleLog(); table.Events.Games[1] = 1 },
+		"an event's amount": func(table *schema.Table, _ *Job) { *table = *sampleLog(); table.Events.Values[1] = 9 },
+		"the clusters":      func(_ *schema.Table, job *Job) { job.Clusters = 2 },
+		"the prefix":        func(_ *schema.Table, job *Job) { job.Target.PropertyPrefix = "x" },
 	} {
 		sum := after(change)
 		if other, taken := seen[sum]; taken {
@@ -78,7 +148,7 @@ func TestTaskCarriesTableAndJobExactly(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !bytes.Equal(appendFloats(nil, got.Actions), appendFloats(nil, want.Actions)) {
+	if fmt.Sprint(got.Actions) != fmt.Sprint(want.Actions) {
 		t.Errorf("the actions came back as %v", got.Actions)
 	}
 	got.Actions, want.Actions = nil, nil

@@ -1,10 +1,8 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -111,42 +109,4 @@ func folderName(name string) string {
 		}
 	}
 	return escaped.String()
-}
-
-// windowStarts gives the position of each window's first game. Windows are laid
-// from the table's first game, so those already learned stay as games are added.
-func (s Split) windowStarts(games int) []int {
-	var starts []int
-	for start := 0; start <= games-s.Window; start += min(games, cmp.Or(s.Step, s.Window)) {
-		starts = append(starts, start)
-	}
-	return starts
-}
-
-// windowOf cuts games [from, to) out of a table. It leaves out players who have only gaps there.
-func windowOf(table *schema.Table, from, to int) *schema.Table {
-	window := &schema.Table{
-		Players:  schema.IDs{Integer: table.Players.Integer},
-		Games:    schema.IDs{Text: table.Games.Text[from:to], Integer: table.Games.Integer},
-		Warnings: slices.Clone(table.Warnings),
-		ReadAt:   table.ReadAt,
-	}
-	for _, property := range table.Properties {
-		window.Properties = append(window.Properties, schema.Property{Name: property.Name})
-	}
-	for i, player := range table.Players.Text {
-		row := table.Row(i)[from:to]
-		if !slices.ContainsFunc(row, func(x float64) bool { return !math.IsNaN(x) }) {
-			continue
-		}
-		window.Players.Text = append(window.Players.Text, player)
-		window.Actions = append(window.Actions, row...)
-		for p, property := range table.Properties {
-			window.Properties[p].Values = append(window.Properties[p].Values, property.Values[i])
-		}
-	}
-	if idle := table.Players.Len() - window.Players.Len(); idle > 0 {
-		window.Warnings = append(window.Warnings, fmt.Sprintf("players with no action in this window are left out of it: %d", idle))
-	}
-	return window
 }

@@ -99,11 +99,23 @@ func (r *run) read(ctx context.Context) (*schema.Table, error) {
 	}
 	table = dated(table, began)
 	s := r.summary
-	s.Players, s.Games, s.ReadAt = table.Players.Len(), table.Games.Len(), table.ReadAt
+	noteTable(s, table)
 	r.logStage("read", "players", s.Players, "games", s.Games)
 	r.warn(table.Warnings...)
 	s.Fingerprint, err = fingerprint(table, r.job.recipe(), s.Window)
 	return table, err
+}
+
+// noteTable says in a run's summary what was read.
+func noteTable(s *schema.Run, table *schema.Table) {
+	s.Players, s.Games, s.ReadAt = table.Players.Len(), table.Games.Len(), table.ReadAt
+	s.KnownTies, s.PossibleTies = len(table.KnownTies), len(table.PossibleTies)
+	if table.Events != nil {
+		s.Events = len(table.Events.Values)
+	}
+	for _, control := range table.Controls {
+		s.Controls = append(s.Controls, control.Name)
+	}
 }
 
 // lookUp returns what the graph and the store have under the network's name; either may be nil.
@@ -139,7 +151,8 @@ func (r *run) unchanged(earlier *schema.Run) error {
 func (r *run) adopt(earlier *schema.Run) {
 	s := r.summary
 	s.Players, s.Games, s.Edges = earlier.Players, earlier.Games, earlier.Edges
-	s.Fit, s.Fingerprint, s.LearnedAt = earlier.Fit, earlier.Fingerprint, earlier.LearnedAt
+	s.Events, s.Controls, s.KnownTies, s.PossibleTies = earlier.Events, earlier.Controls, earlier.KnownTies, earlier.PossibleTies
+	s.Fit, s.Assessment, s.Fingerprint, s.LearnedAt = earlier.Fit, earlier.Assessment, earlier.Fingerprint, earlier.LearnedAt
 }
 
 // refuseEarly spares a solve whose result could not be written.
@@ -195,7 +208,10 @@ func (r *run) learn(ctx context.Context, table *schema.Table, stored *store.Entr
 	}
 	s := r.summary
 	r.network, r.score = learned.Network, learned.Score
-	s.Fit, s.Edges, s.LearnedAt = learned.Fit, len(learned.Network.Edges), time.Now().UTC()
+	s.Fit, s.Assessment, s.Edges, s.LearnedAt = learned.Fit, learned.Assessment, len(learned.Network.Edges), time.Now().UTC()
+	for _, treatment := range s.Treatments {
+		r.logStage(treatment.Description, "treatment", treatment.Name)
+	}
 	if s.Choice != "" {
 		r.logStage(s.Choice)
 	}

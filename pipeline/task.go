@@ -3,7 +3,6 @@ package pipeline
 import (
 	"bytes"
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -13,13 +12,13 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// maxTaskCells keeps a task well under PostgreSQL's 1 GB for a value.
-const maxTaskCells = 64 << 20
+// maxTaskBytes keeps a task's numbers well under PostgreSQL's 1 GB for a value.
+const maxTaskBytes = 512 << 20
 
 // task is a partition and its job, as the queue carries them to a worker. It
 // has no address and no password: a worker brings its own.
 //
-// It is stored as a line of JSON, followed by the actions as little-endian float64s.
+// It is stored as a line of JSON, followed by what [writeNumbers] writes.
 type task struct {
 	FormatVersion int         `json:"formatVersion"`
 	Batch         string      `json:"batchId"`
@@ -44,6 +43,7 @@ type taskTable struct {
 	Properties []taskProperty `json:"properties"`
 	Warnings   []string       `json:"warnings"`
 	ReadAt     time.Time      `json:"readAt"`
+	outline
 }
 
 type taskProperty struct {
@@ -117,7 +117,7 @@ func (t task) fingerprint(table *schema.Table) (string, error) {
 }
 
 func (t task) encode(table *schema.Table) ([]byte, error) {
-	t.Table = taskTable{Players: table.Players, Games: table.Games, Warnings: table.Warnings, ReadAt: table.ReadAt}
+	t.Table = taskTable{Players: table.Players, Games: table.Games, Warnings: table.Warnings, ReadAt: table.ReadAt, outline: outlineOf(table)}
 	for _, property := range table.Properties {
 		values := make([]typedValue, len(property.Values))
 		for i, value := range property.Values {
@@ -126,12 +126,16 @@ func (t task) encode(table *schema.Table) ([]byte, error) {
 		t.Table.Properties = append(t.Table.Properties, taskProperty{property.Name, values})
 	}
 	header, err := json.Marshal(t)
-	return appendFloats(append(header, '\n'), table.Actions), err
+	input := bytes.NewBuffer(make([]byte, 0, len(header)+1+numberBytes(table)))
+	input.Write(header)
+	input.WriteByte('\n')
+	writeNumbers(input, table)
+	return input.Bytes(), err
 }
 
 // decodeTask's errors are retried: during an upgrade, a newer worker may get the next attempt.
 func decodeTask(input []byte) (t task, table *schema.Table, err error) {
-	header, actions, _ := bytes.Cut(input, []byte("\n"))
+	header, numbers, _ := bytes.Cut(input, []byte("\n"))
 	decoder := json.NewDecoder(bytes.NewReader(header))
 	// To pass over a setting would publish a wrong network as a right one.
 	decoder.DisallowUnknownFields()
@@ -142,12 +146,8 @@ func decodeTask(input []byte) (t task, table *schema.Table, err error) {
 		return t, nil, fault.Temporary("the job has format version %d, and this worker reads up to %d; upgrade it", t.FormatVersion, schema.FormatVersion)
 	}
 	table = &schema.Table{Players: t.Table.Players, Games: t.Table.Games, Warnings: t.Table.Warnings, ReadAt: t.Table.ReadAt}
-	if len(actions) != 8*table.Players.Len()*table.Games.Len() {
+	if !readNumbers(numbers, t.Table.outline, table) {
 		return t, nil, fault.Invalid("the job's table is damaged; enqueue it again")
-	}
-	table.Actions = make([]float64, len(actions)/8)
-	for i := range table.Actions {
-		table.Actions[i] = math.Float64frombits(binary.LittleEndian.Uint64(actions[8*i:]))
 	}
 	for _, property := range t.Table.Properties {
 		values := make([]any, len(property.Values))

@@ -43,6 +43,13 @@ type Run struct {
 	Players int `json:"players"`
 	Games   int `json:"games"`
 	Edges   int `json:"edges"`
+	// Events counts the cells of an event log in which a player acted. It is 0 for any other table.
+	Events int `json:"events,omitempty"`
+	// Controls names the columns whose effect was taken out.
+	Controls []string `json:"controls,omitempty"`
+	// KnownTies and PossibleTies count the given ties between the table's players.
+	KnownTies    int `json:"knownTies,omitempty"`
+	PossibleTies int `json:"possibleTies,omitempty"`
 	Fit
 	Assessment
 
