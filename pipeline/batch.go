@@ -50,7 +50,7 @@ type batch struct {
 
 func (p *Pipeline) newBatch(job Job, split Split) *batch {
 	return &batch{pipeline: p, job: job, split: split, source: describe(job.Source), began: time.Now(), summary: &schema.Batch{
-		FormatVersion: schema.FormatVersion,
+		FormatVersion: firstFormat,
 		ID:            uuid.NewString(),
 		Network:       job.Target.Network,
 		DryRun:        job.DryRun,
@@ -269,6 +269,7 @@ func (b *batch) end(ctx context.Context, err error) (*schema.Batch, error) {
 	count := map[schema.Status]int{}
 	for _, run := range s.Runs {
 		count[run.Status]++
+		s.FormatVersion = max(s.FormatVersion, run.FormatVersion)
 	}
 	switch {
 	case err != nil:

@@ -42,6 +42,10 @@ func outlineOf(table *schema.Table) (o outline) {
 	return o
 }
 
+func (o outline) plain() bool {
+	return o.Events == nil && o.Controls == nil && o.KnownTies == nil && o.PossibleTies == nil
+}
+
 // codec writes and reads one kind of number in a fixed count of bytes, little-endian.
 type codec[T any] struct {
 	size   int

@@ -17,6 +17,9 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
+// firstFormat is the format version of whatever needs no later one, such as a run without a result.
+const firstFormat = 1
+
 // run is one job under way, and the keeping of its record.
 type run struct {
 	pipeline *Pipeline
@@ -49,7 +52,7 @@ func (p *Pipeline) newRun(job Job) *run {
 		progress: p.config.Progress,
 		began:    time.Now(),
 		summary: &schema.Run{
-			FormatVersion: schema.FormatVersion,
+			FormatVersion: firstFormat,
 			ID:            uuid.NewString(),
 			Network:       job.Target.Network,
 			Status:        schema.Done,

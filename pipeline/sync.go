@@ -150,6 +150,7 @@ func (r *run) unchanged(earlier *schema.Run) error {
 // adopt takes over what an earlier run says of the same network.
 func (r *run) adopt(earlier *schema.Run) {
 	s := r.summary
+	s.FormatVersion = max(firstFormat, earlier.FormatVersion)
 	s.Players, s.Games, s.Edges = earlier.Players, earlier.Games, earlier.Edges
 	s.Events, s.Controls, s.KnownTies, s.PossibleTies = earlier.Events, earlier.Controls, earlier.KnownTies, earlier.PossibleTies
 	s.Fit, s.Assessment, s.Fingerprint, s.LearnedAt = earlier.Fit, earlier.Assessment, earlier.Fingerprint, earlier.LearnedAt
@@ -209,6 +210,7 @@ func (r *run) learn(ctx context.Context, table *schema.Table, stored *store.Entr
 	s := r.summary
 	r.network, r.score = learned.Network, learned.Score
 	s.Fit, s.Assessment, s.Edges, s.LearnedAt = learned.Fit, learned.Assessment, len(learned.Network.Edges), time.Now().UTC()
+	s.FormatVersion = r.network.FormatVersion()
 	for _, treatment := range s.Treatments {
 		r.logStage(treatment.Description, "treatment", treatment.Name)
 	}

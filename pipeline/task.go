@@ -92,7 +92,7 @@ func (v typedValue) value() any {
 func (b *batch) taskFor(partition schema.Partition) task {
 	job := b.job
 	return task{
-		FormatVersion: schema.FormatVersion,
+		FormatVersion: firstFormat,
 		Batch:         b.summary.ID,
 		Source:        b.source,
 		Partition:     partition.Value,
@@ -124,6 +124,9 @@ func (t task) encode(table *schema.Table) ([]byte, error) {
 			values[i] = typed(value)
 		}
 		t.Table.Properties = append(t.Table.Properties, taskProperty{property.Name, values})
+	}
+	if !t.Table.plain() {
+		t.FormatVersion = 2
 	}
 	header, err := json.Marshal(t)
 	input := bytes.NewBuffer(make([]byte, 0, len(header)+1+numberBytes(table)))

@@ -1,6 +1,9 @@
 package schema
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 // Network is a learned game. At equilibrium (I - Beta G) A = B, where G is the
 // symmetric matrix of the edges' weights and B holds the benefits.
@@ -26,6 +29,17 @@ type Network struct {
 	EdgeMeasures []Measure
 	// Properties are the table's, unchanged.
 	Properties []Property
+}
+
+// FormatVersion is the oldest format that holds the network, so that as many
+// releases as possible can read it. Version 2 added event logs, negative weights
+// and measures that are true or false.
+func (n *Network) FormatVersion() int {
+	if n.EventBenefits != nil || n.TopGames != nil || slices.ContainsFunc(n.EdgeMeasures, Measure.Boolean) ||
+		slices.ContainsFunc(n.Edges, func(e Edge) bool { return e.Weight < 0 }) {
+		return 2
+	}
+	return 1
 }
 
 // Edge joins two players, given by position. Source is the smaller.

@@ -2,9 +2,10 @@ package schema
 
 import "time"
 
-// FormatVersion is the version of what graphlearn stores: the graph, the
-// history in PostgreSQL and result folders. A newer one is refused.
-const FormatVersion = 1
+// FormatVersion is the newest version of what graphlearn stores: the graph, the
+// history in PostgreSQL and result folders. A newer one is refused. Each network
+// is stored in the oldest version that can hold it: see [Network.FormatVersion].
+const FormatVersion = 2
 
 // Status says how a run ended.
 type Status string

@@ -171,7 +171,7 @@ func orNull[T comparable](value T) any {
 // claimProperties say whose the network is and where it lives. They are written before anything that they describe.
 func claimProperties(t Target, run *schema.Run, games schema.IDs) params {
 	p := with(nulls([]string{"series", "window", "firstGame", "lastGame", "previous"}), params{
-		"formatVersion": schema.FormatVersion, "readAt": run.ReadAt.UTC(), "partition": orNull(run.Partition),
+		"formatVersion": run.FormatVersion, "readAt": run.ReadAt.UTC(), "partition": orNull(run.Partition),
 		"nodeLabel": orNull(t.NodeLabel), "nodeKey": orNull(t.NodeKey),
 		"relationshipType": t.relationshipType(), "propertyPrefix": orNull(t.PropertyPrefix),
 	})

@@ -110,6 +110,7 @@ func newPublication(target Target, network *schema.Network, run *schema.Run, opt
 	if p.run.ReadAt.IsZero() {
 		p.run.ReadAt = time.Now()
 	}
+	p.run.FormatVersion = network.FormatVersion()
 	p.run.Players, p.run.Games, p.run.Edges = network.Players.Len(), network.Games.Len(), len(network.Edges)
 	return p, nil
 }

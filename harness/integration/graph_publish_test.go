@@ -25,7 +25,7 @@ func TestGraphHasThePromisedShape(t *testing.T) {
 	network.EdgeMeasures = []schema.Measure{{Name: schema.QValue, Values: []float64{0.01, 0.02}}}
 	network.Properties = []schema.Property{{Name: "region", Values: []any{"north", nil, int64(7)}}}
 	run := &schema.Run{
-		FormatVersion: schema.FormatVersion, ID: "run-1", Network: f.target.Network, Status: schema.Done, Players: 3, Games: 2, Edges: 2,
+		FormatVersion: 1, ID: "run-1", Network: f.target.Network, Status: schema.Done, Players: 3, Games: 2, Edges: 2,
 		Fit:         schema.Fit{Learner: "independent", Normalize: "none", Beta: 0.5, Theta1: 1, Theta2: 2, Gap: 1e-9, Converged: true, SpectralRadius: 0.3},
 		Fingerprint: "abc", ReadAt: time.Date(2024, 5, 6, 7, 8, 9, 123456789, time.UTC), LearnedAt: time.Date(2024, 5, 6, 8, 0, 0, 0, time.UTC),
 		Warnings: []string{"no signal"}, Partition: "east", Window: &schema.Window{Series: "s", Index: 2, FirstGame: "a", LastGame: "b", Previous: "s@a"},
