@@ -7,15 +7,17 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/learning/evidence"
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/heldout"
 )
+
+func auto() method {
+	return method{name: Auto, description: "Chooses a learner and its settings on held-out games."}
+}
 
 const (
 	// Up to here the likelihood's N³ steps take a fraction of a second.
 	autoLikelihoodPlayers = 500
-	// Few players' games cannot tell a common factor from a dense network on the brink of
-	// instability. Above this mean correlation the factor has the benefit of the doubt.
-	presumedFactor = 0.75
 	// From here the network triples a change that all players share.
 	strongBeta = 0.67
 )
@@ -23,7 +25,7 @@ const (
 // learnUntuned is the Auto learner. It keeps whatever the settings do give.
 func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
 	settings := r.settings
-	if !r.wholeWitness().testable() {
+	if !r.wholeNull().testable() {
 		r.chose("independent with its defaults, as fewer than %d players who vary or %d games are too few to choose from",
 			evidence.LeastPlayers, evidence.LeastGames)
 		settings.Learner, settings.Normalize = Independent, cmp.Or(settings.Normalize, Standard)
@@ -38,7 +40,7 @@ func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
 		settings.Learner = Independent
 		return learnFrom(ctx, r.table, settings)
 	}
-	c, err := r.holdContest(ctx, settings)
+	c, err := r.crossValidate(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -52,16 +54,16 @@ func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
 	return r.learnStably(ctx, settings)
 }
 
-// adoptWinner turns the contest's holder into settings for the whole table, and says so.
-func (r *run) adoptWinner(c *contest, settings Settings) Settings {
-	winner, details := c.holder, ""
+// adoptWinner turns the crossValidation's best into settings for the whole table, and says so.
+func (r *run) adoptWinner(c *crossValidation, settings Settings) Settings {
+	winner, details := c.best, ""
 	settings.Learner, settings.Normalize = winner.learner, cmp.Or(settings.Normalize, Players)
 	if winner.lessFactor {
 		settings.Normalize = Factor
 	}
 	switch {
 	case winner.learner == Likelihood:
-		settings.Penalty = new(winner.knob * defaultPenalty(c.players, r.table.Games.Len()))
+		settings.Penalty = new(winner.scale * defaultPenalty(c.players, r.table.Games.Len()))
 		details = fmt.Sprintf(", penalty %.2g", *settings.Penalty)
 	case r.settings.AutoBeta:
 		settings.Beta = new(r.sizeBeta(settings.sign()))
@@ -81,9 +83,9 @@ func (r *run) adoptWinner(c *contest, settings Settings) Settings {
 	return settings
 }
 
-// holdContest settles the normalisation, the penalty, the learner and beta in
+// crossValidate settles the normalisation, the penalty, the learner and beta in
 // turn: all their combinations would cost ten times as much.
-func (r *run) holdContest(ctx context.Context, settings Settings) (*contest, error) {
+func (r *run) crossValidate(ctx context.Context, settings Settings) (*crossValidation, error) {
 	// The folds take out a factor themselves, as they must find it without their held-out games.
 	base := settings.Normalize
 	if base == "" || base == Factor {
@@ -97,53 +99,53 @@ func (r *run) holdContest(ctx context.Context, settings Settings) (*contest, err
 	if err != nil {
 		return nil, err
 	}
-	c := &contest{players: data.n, active: float64(data.n) / float64(whole.n), settings: settings}
+	c := &crossValidation{players: data.n, active: float64(data.n) / float64(whole.n), settings: settings}
 	c.folds = heldout.Split(data.a, data.n, heldout.Options{Sign: settings.sign(), Standardize: base != None, Threads: settings.threads()})
-	if err := c.settleFactor(ctx, r.wholeWitness().together()/float64(data.n)); err != nil {
+	if err := c.settleFactor(ctx, factor.Presumed(r.wholeNull().varianceRatio(), data.n)); err != nil {
 		return nil, err
 	}
 	if r.settings.Beta != nil {
-		c.holder.learner = Independent
+		c.best.learner = Independent
 		return c, nil
 	}
 	return c, c.settleLearner(ctx, data.n <= autoLikelihoodPlayers && settings.Degree == 0)
 }
 
 // settleLearner lets the paper's learner start from the likelihood's beta.
-func (c *contest) settleLearner(ctx context.Context, likelihoodMayWin bool) (err error) {
+func (c *crossValidation) settleLearner(ctx context.Context, likelihoodMayWin bool) (err error) {
 	const faintest = 1e-3
-	paper := func() candidate { return candidate{Independent, c.holder.lessFactor, max(faintest, c.holder.foldBeta)} }
+	paper := func() candidate { return candidate{Independent, c.best.lessFactor, max(faintest, c.best.foldBeta)} }
 	if !likelihoodMayWin {
 		err = c.install(ctx, paper())
-	} else if err = c.turnKnob(ctx, 2, 1); err == nil {
+	} else if err = c.searchScale(ctx, 2, 1); err == nil {
 		_, err = c.challenge(ctx, paper())
 	}
-	if err != nil || c.holder.learner == Likelihood {
+	if err != nil || c.best.learner == Likelihood {
 		return err
 	}
-	return c.turnKnob(ctx, 2, 2)
+	return c.searchScale(ctx, 2, 2)
 }
 
-// settleFactor starts the contest, and decides whether what the players share is
+// settleFactor starts the crossValidation, and decides whether what the players share is
 // the network's doing or a common factor.
-func (c *contest) settleFactor(ctx context.Context, meanCorrelation float64) error {
+func (c *crossValidation) settleFactor(ctx context.Context, presumed bool) error {
 	given := c.settings.Normalize
-	first := candidate{Likelihood, given == Factor || given == "" && meanCorrelation > presumedFactor, 1}
+	first := candidate{Likelihood, given == Factor || given == "" && presumed, 1}
 	if err := c.install(ctx, first); err != nil || given != "" {
 		return err
 	}
 	// Where the games' means vary too little, as when benefits sum to zero, the
 	// factor's model would win by knowing that, and its network be the worse.
-	if !first.lessFactor && c.holder.shortfall <= 0 {
+	if !first.lessFactor && c.best.shortfall <= 0 {
 		return nil
 	}
 	rival, err := c.try(ctx, candidate{Likelihood, !first.lessFactor, 1})
 	switch {
 	case err != nil:
-	case c.beats(rival, c.holder):
-		c.holder = rival
-	case rival.lessFactor && c.holder.foldBeta > strongBeta:
-		c.shockInDoubt = !c.beats(c.holder, rival)
+	case c.beats(rival, c.best):
+		c.best = rival
+	case rival.lessFactor && c.best.foldBeta > strongBeta:
+		c.shockInDoubt = !c.beats(c.best, rival)
 	}
 	return err
 }

@@ -16,7 +16,7 @@ import (
 func benefits(ctx context.Context, g *sparse.Matrix, table *schema.Table, fit schema.Fit) ([]float64, error) {
 	k, r := table.Games.Len(), make([]float64, len(table.Actions))
 	peers := sparse.System{G: g, Scale: fit.Beta}
-	if Method(fit.Learner) != Homophilous {
+	if !Method(fit.Learner).entry().smoothBenefits {
 		peers.MulThen(r, table.Actions, k, func(lo, hi int) float64 {
 			floats.Scale(1/(1+fit.Theta2), r[lo*k:hi*k])
 			return 0

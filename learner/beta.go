@@ -3,9 +3,12 @@ package learner
 import (
 	"context"
 	"math"
+
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 )
 
-// A beta of our own choosing has a size within these.
+// A beta of our own choosing has a size within these: at 0 the paper's objective says
+// nothing of the network, and at 1 no network is stable.
 const smallestOwnBeta, largestOwnBeta = 0.05, 0.9
 
 // ownBeta rounds a size that is only an estimate.
@@ -16,12 +19,12 @@ func ownBeta(sign, size float64) float64 {
 // chooseBeta finds beta's sign, and its size for the learners that take one.
 func (r *run) chooseBeta(ctx context.Context, learner Method) float64 {
 	r.settings.announce("choosing")
-	if !r.wholeWitness().testable() {
+	if !r.wholeNull().testable() {
 		r.warn("the evidence for the sign of beta is weak, as the table is too small: took %g; give --beta if you know better", defaultBeta)
 		return defaultBeta
 	}
 	sign := r.chooseSign(ctx, learner)
-	if learner == Likelihood {
+	if learner.entry().beta == betaFound {
 		return sign
 	}
 	return r.sizeBeta(sign)
@@ -31,27 +34,34 @@ func (r *run) chooseBeta(ctx context.Context, learner Method) float64 {
 const centred = 0.1
 
 // shocked reports whether the games' means vary too much for a network alone.
-func (w *witness) shocked() bool {
-	return w.together() > min(10, max(2, float64(len(w.players))/2))
+func (w *permutationNull) shocked() bool {
+	return factor.HidesBeta(w.varianceRatio(), len(w.players))
 }
 
 func (r *run) chooseSign(ctx context.Context, learner Method) float64 {
-	// Complements are the commoner, so they get the benefit of the doubt.
-	const convincing, doubt = 2, 0.75
-	w := r.wholeWitness()
+	// All of these are in standard deviations.
+	const (
+		convincing = 2
+		doubt      = 0.75 // complements are the commoner, so substitutes must lead by this
+		// The games' means alone may make a case for substitutes, but never a convincing one,
+		// since benefits that nearly sum to zero would look the same.
+		leastLean, mostLean = -1.2, convincing
+		shockLean           = 0.5 // strong complements also look like a shock
+	)
+	w := r.wholeNull()
 	// Complements also move the games' means more than strangers would, and substitutes
 	// less. But so do common shocks and benefits that sum to zero, so this only tips the scale.
-	together := w.together()
-	lean := max(-1.2, min(2, math.Log(together)*math.Sqrt(float64(w.games-1)/2)/2))
+	ratio := w.varianceRatio()
+	lean := max(leastLean, min(mostLean, math.Log(ratio)*math.Sqrt(float64(w.games-1)/2)/2))
 	switch {
-	case together < centred:
+	case ratio < centred:
 		lean = 0
 	case w.shocked():
-		lean = 0.5
+		lean = shockLean
 	}
 	support := w.evidence.Skew(ctx) + lean
 	sign, kind := 1.0, "complements"
-	if support < -doubt && learner != Glasso {
+	if support < -doubt && !learner.entry().complementsOnly {
 		sign, kind = -1, "substitutes"
 	}
 	support = max(0, sign*support)
@@ -63,11 +73,11 @@ func (r *run) chooseSign(ctx context.Context, learner Method) float64 {
 }
 
 func (r *run) sizeBeta(sign float64) float64 {
-	w := r.wholeWitness()
+	w := r.wholeNull()
 	size := w.evidence.Size(sign, chanceCorrelation(len(w.players), w.games))
 	// The variance of the games' means is 1/(1 - beta)² times strangers', however faint each edge.
-	if together := w.together(); together >= centred {
-		whole := sign * (1 - 1/math.Sqrt(together))
+	if ratio := w.varianceRatio(); ratio >= centred {
+		whole := sign * (1 - 1/math.Sqrt(ratio))
 		if w.shocked() {
 			whole = min(whole, 2*size) // the rest is a common shock
 		}
@@ -81,13 +91,15 @@ func (r *run) sizeBeta(sign float64) float64 {
 // learnStably shrinks a beta of our own choosing until the game is stable, which
 // the paper's objectives do not see to.
 func (r *run) learnStably(ctx context.Context, settings Settings) (*learned, error) {
+	// Well below 1, since the network moves with beta and each further round is a solve.
+	const shrunkRadius = 0.8
 	found, err := learnFrom(ctx, r.table, settings)
-	for err == nil && settings.AutoBeta && (settings.Learner == Independent || settings.Learner == Homophilous) {
+	for err == nil && settings.AutoBeta && settings.Learner.entry().beta == betaGiven {
 		radius := found.radius()
 		if radius < 1 {
 			break
 		}
-		settings.Beta, settings.Start = new(*settings.Beta*0.8/radius), found.network()
+		settings.Beta, settings.Start = new(*settings.Beta*shrunkRadius/radius), found.network()
 		r.chose("beta shrunk to %.2g, for a stable equilibrium", *settings.Beta)
 		found, err = learnFrom(ctx, r.table, settings)
 	}

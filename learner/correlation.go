@@ -13,6 +13,16 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
+// correlation is the paper's simplest baseline.
+func correlation() method {
+	return method{
+		name:        Correlation,
+		description: "A baseline: ties the players whose actions move together, directly or not.",
+		beta:        betaBorrowed,
+		solve:       solveCorrelation,
+	}
+}
+
 // Correlations are rounded to this, so that equal ones tie whatever the table's units.
 const correlationStep = 1.0 / (1 << 30)
 
@@ -37,7 +47,7 @@ func solveCorrelation(ctx context.Context, data *prepared, settings Settings) (*
 	degree := cmp.Or(settings.Degree, min(10, float64(data.n)/4))
 	wanted := max(1, int(math.Round(degree*float64(data.n)/2)))
 	scanner, query := scan.Scanner{Threads: settings.threads()}, scan.Query{Floor: correlationStep, Limit: 8 + 2*int(degree)}
-	found := &learned{score: func(i, j int) float64 { return round(form.At(i, j)) }, fit: schema.Fit{Converged: true}}
+	found := &learned{data: data, score: func(i, j int) float64 { return round(form.At(i, j)) }, fit: schema.Fit{Converged: true}}
 	// A scan returns each player's best few, so it is repeated, wider, while it cuts some player short.
 	for cutShort := true; cutShort && len(found.edges) <= settings.MaxEdges; query.Limit *= 8 {
 		best, err := scanner.Scan(ctx, form, query)

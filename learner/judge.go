@@ -39,7 +39,7 @@ func (r *run) judge(ctx context.Context, found *learned, network *schema.Network
 }
 
 func (r *run) compareWithChance(ctx context.Context, edges []schema.Edge, sign float64) (verdict evidence.Verdict, err error) {
-	compare := func(w *witness) {
+	compare := func(w *permutationNull) {
 		if w.testable() {
 			seen, _ := w.seen(edges)
 			verdict, err = w.evidence.Compare(ctx, seen, sign)
@@ -47,13 +47,13 @@ func (r *run) compareWithChance(ctx context.Context, edges []schema.Edge, sign f
 	}
 	// A sample of the games settles most long tables, at a fraction of the cost.
 	const runs, length = 32, 32
-	var w *witness
+	var w *permutationNull
 	if r.table.Games.Len() > 4*runs*length {
-		w = r.newWitness(runs, length)
+		w = r.newNull(runs, length)
 		compare(w)
 	}
 	if err == nil && (verdict.Signal < evidence.Significant || verdict.BeyondChance < fewBeyondChance) {
-		w = r.wholeWitness()
+		w = r.wholeNull()
 		compare(w)
 	}
 	switch {
@@ -80,7 +80,7 @@ func (r *run) compareWithChance(ctx context.Context, edges []schema.Edge, sign f
 // keepDiscoveries leaves the kept edges' weights as they are, so they sum to less than N.
 func (r *run) keepDiscoveries(ctx context.Context, network *schema.Network, sign float64) error {
 	all := slices.Repeat([]float64{1}, len(network.Edges))
-	if w := r.wholeWitness(); w.testable() {
+	if w := r.wholeNull(); w.testable() {
 		seen, places := w.seen(network.Edges)
 		q, err := w.evidence.QValues(ctx, seen, sign)
 		if err != nil {

@@ -68,9 +68,9 @@ func Learn(ctx context.Context, table *schema.Table, settings Settings) (*Result
 // run is what the steps of one Learn share.
 type run struct {
 	settings Settings
-	// table has its gaps filled without the network, so it is a fair witness for or against one.
+	// table has its gaps filled without the network, so it is fair evidence for or against one.
 	table    *schema.Table
-	witness  *witness
+	null     *permutationNull
 	choices  []string
 	warnings []string
 }

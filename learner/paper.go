@@ -3,33 +3,35 @@ package learner
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/learning/solver"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// paperProblem fills in beta and the thetas that were not given.
-func paperProblem(data *prepared, settings Settings) solver.Problem {
-	problem := solver.Problem{N: data.n, K: data.k, A: data.a, Homophilous: settings.Learner == Homophilous}
-	problem.Beta = valueOr(settings.Beta, defaultBeta)
-	// This ridge stands in for the likelihood's log-determinant, which the paper's objective lacks.
-	ridge := float64(data.k) * data.meanSquare()
-	if problem.Homophilous {
-		// Smaller thetas let Algorithm 2 pile all the weight on a few players. Homophily shapes the network even at beta = 0.
-		problem.Theta2 = valueOr(settings.Theta2, 0.1)
-		problem.Theta1 = valueOr(settings.Theta1, ridge*max(problem.Beta*problem.Beta, 0.25))
+// paperMethod is what the paper's two algorithms share. setThetas fills in those that were
+// not given, from a ridge that stands in for the log-determinant which their objectives lack.
+func paperMethod(setThetas func(problem *solver.Problem, settings Settings, ridge float64)) method {
+	pose := func(data *prepared, settings Settings) solver.Problem {
+		problem := solver.Problem{N: data.n, K: data.k, A: data.a, Beta: valueOr(settings.Beta, defaultBeta)}
+		setThetas(&problem, settings, float64(data.k)*data.meanSquare())
 		return problem
 	}
-	// Small enough to leave the benefits all but unshrunk.
-	problem.Theta2 = valueOr(settings.Theta2, 0.001)
-	problem.Theta1 = valueOr(settings.Theta1, ridge*problem.Beta*problem.Beta*problem.Theta2/(1+problem.Theta2))
-	return problem
+	return method{
+		settings: []string{"thetas"},
+		beta:     betaGiven,
+		solve: func(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
+			return solvePaper(ctx, pose(data, settings), data, settings)
+		},
+		denser: func(data *prepared, settings Settings, shift float64) Settings {
+			settings.Theta1 = new(pose(data, settings).Theta1 * math.Exp(shift))
+			return settings
+		},
+	}
 }
 
-// solvePaper runs Algorithm 1 or 2.
-func solvePaper(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
-	problem := paperProblem(data, settings)
+func solvePaper(ctx context.Context, problem solver.Problem, data *prepared, settings Settings) (*learned, error) {
 	options := solver.Options{
 		Tolerance: settings.Tolerance, MaxIterations: settings.MaxIterations, MaxEdges: settings.MaxEdges,
 		Threads: settings.threads(), Seed: settings.Seed, Start: data.adopt(settings.Start),
@@ -47,7 +49,7 @@ func solvePaper(ctx context.Context, data *prepared, settings Settings) (*learne
 	if err != nil {
 		return nil, err
 	}
-	return &learned{edges: solution.Network, score: solution.Scores.At, fit: schema.Fit{
+	return &learned{data: data, edges: solution.Network, score: solution.Scores.At, fit: schema.Fit{
 		Beta: problem.Beta, Theta1: problem.Theta1, Theta2: problem.Theta2,
 		Objective: solution.Objective, Gap: solution.Gap, Converged: solution.Converged, Iterations: solution.Iterations,
 	}}, nil

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -91,7 +92,7 @@ func (p *prepared) removeFactor(threads parallel.Threads) {
 	mean := p.meanRow()
 	if squares := floats.Dot(mean, mean); squares > 1e-18 {
 		p.rewrite(threads, func(_ int, row []float64) float64 {
-			floats.AddScaled(row, -floats.Dot(row, mean)/squares, mean)
+			factor.Remove(row, mean, squares)
 			return 1e-9
 		})
 	}
@@ -126,7 +127,7 @@ func (p *prepared) rewrite(threads parallel.Threads, change func(r int, row []fl
 
 // withoutZeros leaves out the players whose actions are all 0, whom only None keeps.
 func (p *prepared) withoutZeros() (*prepared, error) {
-	if p.units != nil {
+	if p.units != nil || p.table == nil {
 		return p, nil
 	}
 	kept, least := &prepared{table: p.table, k: p.k}, 1e-12*norm(p.a)

@@ -45,18 +45,13 @@ func learnFrom(ctx context.Context, table *schema.Table, settings Settings) (*le
 	return solve(ctx, data, settings)
 }
 
-func solve(ctx context.Context, data *prepared, settings Settings) (found *learned, err error) {
+func solve(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
 	settings.announce("solving")
-	switch settings.Learner {
-	case Likelihood, Glasso:
-		if data, err = data.forLogDeterminant(settings); err == nil {
-			found, err = solveLogDeterminant(ctx, data, settings)
-		}
-	case Correlation:
-		found, err = solveCorrelation(ctx, data, settings)
-	default:
-		found, err = solvePaper(ctx, data, settings)
+	entry := settings.Learner.entry()
+	if err := entry.checkPlayers(data.n); err != nil {
+		return nil, err
 	}
+	found, err := entry.solve(ctx, data, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -64,10 +59,10 @@ func solve(ctx context.Context, data *prepared, settings Settings) (found *learn
 		return nil, fault.Invalid("the network has %d edges, and --max-edges is %d: thin it with --degree, or raise --max-edges",
 			len(found.edges), settings.MaxEdges)
 	}
-	found.data, found.settings = data, settings
+	found.settings = settings
 	found.fit.Learner, found.fit.Normalize = string(settings.Learner), string(settings.Normalize)
-	if settings.Learner == Correlation || settings.Learner == Glasso {
-		// The baselines have no beta. Unless one is given they borrow the default, kept stable.
+	if entry.beta == betaBorrowed {
+		// Unless one is given it is the default, kept stable.
 		found.fit.Beta = valueOr(settings.Beta, defaultBeta)
 		if settings.Beta == nil || settings.AutoBeta {
 			found.fit.Beta /= max(1, found.radius()/stableRadius)
@@ -77,6 +72,7 @@ func solve(ctx context.Context, data *prepared, settings Settings) (found *learn
 }
 
 const (
+	// defaultBeta is halfway to instability, where all players are equally strong.
 	defaultBeta = 0.5
 	// stableRadius is the most that a beta of our own choosing may give.
 	stableRadius = 0.95

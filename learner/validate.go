@@ -51,27 +51,27 @@ func (s Settings) Validate() error {
 }
 
 func (s Settings) checkCombination() error {
+	entry := s.Learner.entry()
+	for _, o := range optionals() {
+		if o.given(s) && !entry.takes(o.name) {
+			return fault.Invalid("%s --learner %s: with %s, %s", o.subject, namesOf(func(m method) bool { return m.takes(o.name) }, "or"), s.Learner, o.instead)
+		}
+	}
 	switch {
 	case s.AutoBeta && s.Beta != nil:
 		return fault.Invalid("beta is both given and left to the learner: choose one")
-	case (s.Theta1 != nil || s.Theta2 != nil) && s.Learner != Independent && s.Learner != Homophilous:
-		return fault.Invalid("--theta1 and --theta2 belong to the independent and homophilous learners: with %s, use --degree", s.Learner)
-	case s.Penalty != nil && s.Learner != Likelihood && s.Learner != Glasso:
-		return fault.Invalid("--penalty belongs to the likelihood and glasso learners: with %s, use --degree", s.Learner)
-	case s.OneScale && s.Learner != Likelihood:
-		return fault.Invalid("--one-scale belongs to the likelihood learner: leave it out with %s", s.Learner)
 	case s.Degree != 0 && (s.Theta1 != nil || s.Penalty != nil):
 		return fault.Invalid("--degree stands in for --theta1 and --penalty: give only one of them")
-	case s.Learner == Glasso && s.Beta != nil && *s.Beta < 0:
-		return fault.Invalid("the glasso knows only complements: give a --beta above 0, or use --learner likelihood")
+	case entry.complementsOnly && s.Beta != nil && *s.Beta < 0:
+		return fault.Invalid("the %s learner knows only complements: give a --beta above 0, or use --learner likelihood", s.Learner)
 	}
 	return nil
 }
 
 func (s Settings) checkRanges() error {
 	switch {
-	case !slices.Contains([]Method{Auto, Independent, Homophilous, Likelihood, Glasso, Correlation}, s.Learner):
-		return fault.Invalid("--learner %q is unknown: use auto, independent, homophilous, likelihood, glasso or correlation", s.Learner)
+	case !slices.Contains(Methods(), s.Learner):
+		return fault.Invalid("--learner %q is unknown: use %s", s.Learner, namesOf(func(method) bool { return true }, "or"))
 	case !slices.Contains([]Normalization{"", Standard, Players, Factor, None}, s.Normalize):
 		return fault.Invalid("--normalize %q is unknown: use standard, players, factor or none", s.Normalize)
 	case !(s.Degree >= 0) || math.IsInf(s.Degree, 0):
@@ -84,7 +84,7 @@ func (s Settings) checkRanges() error {
 		return fault.Invalid("--bootstrap %d is out of range: give a number of resamplings up to %d, such as 100", s.Bootstrap, mostResamples)
 	case s.Beta != nil && !(math.Abs(*s.Beta) <= largestBeta):
 		return fault.Invalid("--beta %g is out of range: most games have a beta between -1 and 1", *s.Beta)
-	case s.Beta != nil && *s.Beta == 0 && s.Learner != Homophilous:
+	case s.Beta != nil && *s.Beta == 0 && !s.Learner.entry().smoothBenefits:
 		return fault.Invalid("with --beta 0 no player affects another, so the actions say nothing of the network: " +
 			"give a beta above 0 for complements or below 0 for substitutes, or use --learner homophilous")
 	case s.Theta1 != nil && !(*s.Theta1 >= 0 && *s.Theta1 <= largestSetting):
@@ -101,6 +101,38 @@ func (s Settings) checkRanges() error {
 		return fault.Invalid("--max-edges %d is out of range: give a number from 1 to %d", s.MaxEdges, mostEdges)
 	case s.Threads < 0 || s.Threads > 4096:
 		return fault.Invalid("--threads %d is out of range: give a number up to 4096, or leave it out to use every core", s.Threads)
+	}
+	return nil
+}
+
+// Check reports why [Learn] would refuse the table under these settings. It costs a pass or two over the table, and solves nothing.
+func Check(table *schema.Table, settings Settings) error {
+	if err := cmp.Or(settings.Validate(), checkTable(table)); err != nil {
+		return err
+	}
+	settings = settings.withDefaults()
+	filled, _ := fillRoughly(table)
+	data, err := prepare(filled, cmp.Or(settings.Normalize, Players), settings.threads())
+	if err != nil {
+		return err
+	}
+	return cmp.Or(settings.Learner.entry().checkPlayers(data.n), settings.checkDegree(data.n))
+}
+
+func (m method) checkPlayers(n int) error {
+	if m.maxPlayers > 0 && n > m.maxPlayers {
+		return fault.Invalid("the %s learner holds every pair in memory and takes up to %d players, but the table has %d: use --learner auto or independent",
+			m.name, m.maxPlayers, n)
+	}
+	return nil
+}
+
+func (s Settings) checkDegree(n int) error {
+	switch edges := s.Degree * float64(n) / 2; {
+	case s.Degree > float64(n-1):
+		return fault.Invalid("--degree %g is impossible among %d players: give at most %d", s.Degree, n, n-1)
+	case edges > float64(s.MaxEdges):
+		return fault.Invalid("--degree %g gives %.0f edges, and --max-edges is %d: lower the one or raise the other", s.Degree, edges, s.MaxEdges)
 	}
 	return nil
 }

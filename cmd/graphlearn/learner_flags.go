@@ -3,6 +3,7 @@ package main
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -13,10 +14,18 @@ import (
 func learnerFlags() flagGroup {
 	return flagGroup{"Learner", slices.Concat([]cli.Flag{
 		&cli.StringFlag{
-			Name: "learner", Usage: "the learner's `NAME`: auto, independent, homophilous, likelihood, glasso or correlation",
+			Name: "learner", Usage: "the learner's `NAME`: " + learnerNames(),
 			DefaultText: "auto, or independent with --beta, a theta, --degree or --normalize",
 		},
 	}, tuningFlags())}
+}
+
+func learnerNames() string {
+	var names []string
+	for _, method := range learner.Methods() {
+		names = append(names, string(method))
+	}
+	return strings.Join(names, ", ")
 }
 
 // tuningFlags are all of the learner's flags but its name.

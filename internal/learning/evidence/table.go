@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
@@ -48,7 +49,7 @@ func New(rows [][]float64, threads parallel.Threads) *Table {
 	t := &Table{n: len(rows), k: len(rows[0]), x: slices.Concat(rows...), given: rows, threads: threads}
 	t.alike, t.centred = compareGames(rows)
 	// To take out a factor that is not there would cost power.
-	t.reduce(func(together float64) bool { return together > 2 || ratioDeviate(together, t.k) > clearly-1 })
+	t.reduce(func(ratio float64) bool { return factor.AffectsNull(ratio, ratioDeviate(ratio, t.k)) })
 	return t
 }
 
@@ -71,7 +72,7 @@ func (t *Table) eachRow(body func(i int, row []float64)) {
 
 // reduce turns the actions in x into what Table describes. isFactor gets the
 // variance of the games' means, over what it would be among strangers.
-func (t *Table) reduce(isFactor func(together float64) bool) {
+func (t *Table) reduce(isFactor func(ratio float64) bool) {
 	var removed [][]float64
 	// remove adds a direction to those that leave every row, unless it is among them already.
 	remove := func(direction []float64) {
@@ -105,7 +106,7 @@ func (t *Table) reduce(isFactor func(together float64) bool) {
 func project(x []float64, directions [][]float64) bool {
 	before := floats.Dot(x, x)
 	for _, direction := range directions {
-		floats.AddScaled(x, -floats.Dot(x, direction), direction)
+		factor.Remove(x, direction, 1)
 	}
 	after := floats.Dot(x, x)
 	if !(after > 1e-20*before) {

@@ -92,7 +92,7 @@ func (f *Fold) Test(model Model) (Outcome, bool) {
 	return outcome, true
 }
 
-func (f *factor) split(x []float64) (means, residuals []float64) {
+func (f *shock) split(x []float64) (means, residuals []float64) {
 	means, residuals = gameMeans(x, len(f.loadings)), slices.Clone(x)
 	for i, loading := range f.loadings {
 		row := residuals[i*len(means):][:len(means)]

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
@@ -31,11 +32,11 @@ type Fold struct {
 	n, k    int
 	x, test []float64 // a row a player
 	// factor is nil if some player does nothing but follow it.
-	factor *factor
+	factor *shock
 }
 
-// factor splits each player's actions into loading x the games' means, and spread x a residual.
-type factor struct {
+// shock splits each player's actions into loading x the games' means, and spread x a residual.
+type shock struct {
 	loadings, spreads []float64
 	residuals         []float64
 	variance          float64 // of the games' means
@@ -102,16 +103,15 @@ func newFold(rows [][]float64, sampled int, learn, test []int, standardize bool)
 	return f
 }
 
-func newFactor(x []float64, n int) *factor {
+func newFactor(x []float64, n int) *shock {
 	means := gameMeans(x, n)
 	k, squares := len(means), floats.Dot(means, means)
 	if rootMeanSquare(means) <= rounding*rootMeanSquare(x) {
 		return nil
 	}
-	f := &factor{residuals: slices.Clone(x), variance: squares / float64(k)}
+	f := &shock{residuals: slices.Clone(x), variance: squares / float64(k)}
 	for row := range slices.Chunk(f.residuals, k) {
-		whole, loading := rootMeanSquare(row), floats.Dot(row, means)/squares
-		floats.AddScaled(row, -loading, means)
+		whole, loading := rootMeanSquare(row), factor.Remove(row, means, squares)
 		spread := rootMeanSquare(row)
 		if spread <= rounding*whole {
 			return nil

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 )
 
 // A random sample of a large table would hold next to none of its edges. So
@@ -34,7 +36,7 @@ func sample(rows [][]float64, learn []int, sign float64, seed uint64) (chosen []
 	for _, i := range players[:sampled] {
 		own := keep(rows[i], learn)
 		if squares > 0 {
-			floats.AddScaled(own, -floats.Dot(own, common)/squares, common)
+			factor.Remove(own, common, squares)
 		}
 		floats.Scale(sign, own)
 		for _, j := range mostAlike(rows, own, i) {

@@ -11,29 +11,29 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// witness puts package evidence's questions to the players of a table who vary.
-type witness struct {
+// permutationNull puts package evidence's questions to the players of a table who vary.
+type permutationNull struct {
 	table   *schema.Table
 	players []int
 	games   int
 	// evidence is nil if no player varies.
 	evidence *evidence.Table
-	// together is measureTogether, which passes over the whole table and so is run at most once.
-	together func() float64
+	// varianceRatio is measureVarianceRatio, which passes over the whole table and so is run at most once.
+	varianceRatio func() float64
 }
 
-// wholeWitness sees every game.
-func (r *run) wholeWitness() *witness {
-	if r.witness == nil {
-		r.witness = r.newWitness(1, r.table.Games.Len())
+// wholeNull sees every game.
+func (r *run) wholeNull() *permutationNull {
+	if r.null == nil {
+		r.null = r.newNull(1, r.table.Games.Len())
 	}
-	return r.witness
+	return r.null
 }
 
-// newWitness sees so many evenly spread runs of consecutive games.
-func (r *run) newWitness(runs, length int) *witness {
-	w := &witness{table: r.table, players: varying(r.table), games: runs * length}
-	w.together = sync.OnceValue(w.measureTogether)
+// newNull sees so many evenly spread runs of consecutive games.
+func (r *run) newNull(runs, length int) *permutationNull {
+	w := &permutationNull{table: r.table, players: varying(r.table), games: runs * length}
+	w.varianceRatio = sync.OnceValue(w.measureVarianceRatio)
 	if len(w.players) == 0 {
 		return w
 	}
@@ -51,11 +51,11 @@ func (r *run) newWitness(runs, length int) *witness {
 	return w
 }
 
-func (w *witness) testable() bool { return w.evidence != nil && w.evidence.Testable() }
+func (w *permutationNull) testable() bool { return w.evidence != nil && w.evidence.Testable() }
 
 // seen numbers the edges as the evidence does, and gives the place of each among
 // those given. It leaves out the edges of a constant player.
-func (w *witness) seen(edges []schema.Edge) (renumbered []schema.Edge, places []int) {
+func (w *permutationNull) seen(edges []schema.Edge) (renumbered []schema.Edge, places []int) {
 	rows := positions(w.players, w.table.Players.Len())
 	renumbered, places = make([]schema.Edge, 0, len(edges)), make([]int, 0, len(edges))
 	for place, e := range edges {
@@ -66,9 +66,9 @@ func (w *witness) seen(edges []schema.Edge) (renumbered []schema.Edge, places []
 	return renumbered, places
 }
 
-// measureTogether is the variance of the games' means over what it would be among
+// measureVarianceRatio is the variance of the games' means over what it would be among
 // strangers, all players counting alike. It is 0 where the games were centred.
-func (w *witness) measureTogether() float64 {
+func (w *permutationNull) measureVarianceRatio() float64 {
 	k := w.table.Games.Len()
 	plain, scaled, squares := make([]float64, k), make([]float64, k), 0.0
 	row := slices.Clone(plain)

@@ -14,8 +14,8 @@ import (
 type candidate struct {
 	learner    Method
 	lessFactor bool
-	// knob is Likelihood's penalty over its default, or the size of Independent's beta on a fold.
-	knob float64
+	// scale is Likelihood's penalty over its default, or the size of Independent's beta on a fold.
+	scale float64
 }
 
 // record is how a candidate did over all folds.
@@ -29,36 +29,36 @@ type record struct {
 	foldBeta, tableBeta float64
 }
 
-// contest keeps the candidate that predicts held-out games best so far.
-type contest struct {
+// crossValidation keeps the candidate that predicts held-out games best so far.
+type crossValidation struct {
 	folds []*heldout.Fold
 	// players counts those among whom a fold's were picked, and active is their share beside those who only do 0.
 	players  int
 	active   float64
 	settings Settings
-	holder   record
+	best     record
 	tried    int
 	// shockInDoubt says that a strong network holds only because a common factor did no better.
 	shockInDoubt bool
 }
 
-// install makes a candidate the holder, however it does.
-func (c *contest) install(ctx context.Context, next candidate) (err error) {
-	c.holder, err = c.try(ctx, next)
+// install makes a candidate the best, however it does.
+func (c *crossValidation) install(ctx context.Context, next candidate) (err error) {
+	c.best, err = c.try(ctx, next)
 	return err
 }
 
-// challenge makes a candidate the holder if it beats the present one.
-func (c *contest) challenge(ctx context.Context, next candidate) (won bool, err error) {
+// challenge makes a candidate the best if it beats the present one.
+func (c *crossValidation) challenge(ctx context.Context, next candidate) (won bool, err error) {
 	rival, err := c.try(ctx, next)
-	if won = err == nil && c.beats(rival, c.holder); won {
-		c.holder = rival
+	if won = err == nil && c.beats(rival, c.best); won {
+		c.best = rival
 	}
 	return won, err
 }
 
 // beats asks for a clear lead, so that a few more games seldom change the kind of network.
-func (c *contest) beats(one, other record) bool {
+func (c *crossValidation) beats(one, other record) bool {
 	// Prediction is served by many faint edges that are mostly false, so each extra one pays Akaike's price.
 	const standardErrors, edgePrice = 2, 2
 	if one.deviances == nil || other.deviances == nil {
@@ -69,21 +69,21 @@ func (c *contest) beats(one, other record) bool {
 	return gain-edgePrice*extra > standardErrors*standardError && (extra == 0 || one.degree <= heldout.FairDegree(c.players))
 }
 
-// paperBeta is the holder's beta for Independent, whose weights sum to the number of all players, active or not.
-func (c *contest) paperBeta() float64 {
-	return ownBeta(c.settings.sign(), c.holder.tableBeta*c.active)
+// paperBeta is the best's beta for Independent, whose weights sum to the number of all players, active or not.
+func (c *crossValidation) paperBeta() float64 {
+	return ownBeta(c.settings.sign(), c.best.tableBeta*c.active)
 }
 
-// turnKnob turns the holder's knob down, or else up, for as long as that wins.
-func (c *contest) turnKnob(ctx context.Context, stepsDown, stepsUp int) error {
-	start := c.holder.knob
+// searchScale turns the best's scale down, or else up, for as long as that wins.
+func (c *crossValidation) searchScale(ctx context.Context, stepsDown, stepsUp int) error {
+	start := c.best.scale
 	for _, way := range []struct {
 		steps int
 		by    float64
 	}{{stepsDown, 1 / math.Sqrt2}, {stepsUp, math.Sqrt2}} {
-		for won := c.holder.knob == start; won && way.steps > 0; way.steps-- {
-			next := c.holder.candidate
-			next.knob *= way.by
+		for won := c.best.scale == start; won && way.steps > 0; way.steps-- {
+			next := c.best.candidate
+			next.scale *= way.by
 			var err error
 			if won, err = c.challenge(ctx, next); err != nil {
 				return err
@@ -93,7 +93,7 @@ func (c *contest) turnKnob(ctx context.Context, stepsDown, stepsUp int) error {
 	return nil
 }
 
-func (c *contest) try(ctx context.Context, who candidate) (record, error) {
+func (c *crossValidation) try(ctx context.Context, who candidate) (record, error) {
 	c.tried++
 	records, errs := make([]record, len(c.folds)), make([]error, len(c.folds))
 	c.settings.threads().For(len(c.folds), 1, func(_, f, _ int) {
@@ -115,19 +115,18 @@ func (c *contest) try(ctx context.Context, who candidate) (record, error) {
 	return all, nil
 }
 
-func (c *contest) tryOn(ctx context.Context, who candidate, fold *heldout.Fold) (record, error) {
+func (c *crossValidation) tryOn(ctx context.Context, who candidate, fold *heldout.Fold) (record, error) {
 	const tolerance, gradientSteps, newtonSteps = 1e-4, 2000, 50
 	data := &prepared{}
 	if data.a, data.n, data.k = fold.Actions(who.lessFactor); data.a == nil {
 		return record{}, nil
 	}
-	settings := Settings{Beta: new(c.settings.sign() * who.knob), Tolerance: tolerance, MaxIterations: gradientSteps, MaxEdges: mostEdges, Threads: 1}
-	solveBy := solvePaper
+	settings := Settings{Beta: new(c.settings.sign() * who.scale), Tolerance: tolerance, MaxIterations: gradientSteps, MaxEdges: mostEdges, Threads: 1}
 	if settings.Learner = who.learner; who.learner == Likelihood {
-		solveBy, settings.MaxIterations = solveLogDeterminant, newtonSteps
-		settings.Penalty = new(who.knob * defaultPenalty(c.players, data.k))
+		settings.MaxIterations = newtonSteps
+		settings.Penalty = new(who.scale * defaultPenalty(c.players, data.k))
 	}
-	found, err := solveBy(ctx, data, settings)
+	found, err := who.learner.entry().solve(ctx, data, settings)
 	if err != nil {
 		return record{}, err
 	}
