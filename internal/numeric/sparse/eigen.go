@@ -2,15 +2,18 @@ package sparse
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 )
 
-// SpectralRadius is the largest eigenvalue of G, whose entries must not be negative.
+// SpectralRadius is the largest size of an eigenvalue of G.
 //
-// It runs Lanczos from the vector of ones, which overlaps the Perron vector of
-// every component. The largest Ritz value converges even as orthogonality is lost.
+// It runs Lanczos, whose extreme Ritz values converge even as orthogonality is lost.
+// Without negative weights the radius is the largest eigenvalue, and the vector of ones
+// overlaps its eigenvector. With them it may lie at either end, and the start is random.
 func (m *Matrix) SpectralRadius() float64 {
 	const maxSteps, checkEvery, settled = 2000, 8, 1e-13
 	n := m.Size()
@@ -18,9 +21,18 @@ func (m *Matrix) SpectralRadius() float64 {
 		return 0
 	}
 	previous, current, next := make([]float64, n), make([]float64, n), make([]float64, n)
-	floats.AddConst(1/math.Sqrt(float64(n)), current)
+	signed := m.Signed()
+	if signed {
+		random := rand.New(rand.NewPCG(1, 1))
+		for i := range current {
+			current[i] = random.NormFloat64()
+		}
+		floats.Scale(1/floats.Norm(current, 2), current)
+	} else {
+		floats.AddConst(1/math.Sqrt(float64(n)), current)
+	}
 	var diagonal, beside []float64
-	radius, norm := 0.0, 0.0
+	var lowest, highest, norm, scale float64
 	for step := 1; ; step++ {
 		m.Mul(next, current, 1)
 		floats.AddScaled(next, -norm, previous)
@@ -28,13 +40,22 @@ func (m *Matrix) SpectralRadius() float64 {
 		floats.AddScaled(next, -alpha, current)
 		norm = floats.Norm(next, 2)
 		diagonal = append(diagonal, alpha)
-		exhausted := norm <= settled*diagonal[0] || step == maxSteps
+		if signed {
+			scale = max(scale, norm)
+		} else {
+			scale = diagonal[0]
+		}
+		exhausted := norm <= settled*scale || step == maxSteps
 		if exhausted || step%checkEvery == 0 {
-			last := radius
-			radius = largestEigenvalue(diagonal, beside)
-			if exhausted || radius-last <= settled*radius {
+			low, high := extremeEigenvalues(diagonal, beside)
+			radius, growth := high, high-highest
+			if signed {
+				radius, growth = max(high, -low), max(growth, lowest-low)
+			}
+			if exhausted || growth <= settled*radius {
 				return radius
 			}
+			lowest, highest = low, high
 		}
 		beside = append(beside, norm)
 		floats.Scale(1/norm, next)
@@ -42,9 +63,19 @@ func (m *Matrix) SpectralRadius() float64 {
 	}
 }
 
-// largestEigenvalue is that of a symmetric tridiagonal matrix.
-func largestEigenvalue(diagonal, beside []float64) float64 {
-	values := append([]float64(nil), diagonal...)
-	gonum.Implementation{}.Dsterf(len(values), values, append([]float64(nil), beside...))
-	return floats.Max(values)
+// Signed reports whether any weight is negative.
+func (m *Matrix) Signed() bool {
+	for i := range m.Size() {
+		if _, weights := m.Row(i); slices.ContainsFunc(weights, func(w float64) bool { return w < 0 }) {
+			return true
+		}
+	}
+	return false
+}
+
+// extremeEigenvalues are those of a symmetric tridiagonal matrix.
+func extremeEigenvalues(diagonal, beside []float64) (lowest, highest float64) {
+	values := slices.Clone(diagonal)
+	gonum.Implementation{}.Dsterf(len(values), values, slices.Clone(beside))
+	return floats.Min(values), floats.Max(values)
 }

@@ -3,6 +3,7 @@
 package sparse
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -62,7 +63,19 @@ func (m *Matrix) Row(i int) ([]int32, []float64) {
 	return m.Columns[lo:hi], m.Values[lo:hi]
 }
 
-// RowSums returns each player's strength.
+// Strengths returns the sum of the sizes of each player's weights.
+func (m *Matrix) Strengths() []float64 {
+	sums := make([]float64, m.Size())
+	for i := range sums {
+		_, weights := m.Row(i)
+		for _, w := range weights {
+			sums[i] += math.Abs(w)
+		}
+	}
+	return sums
+}
+
+// RowSums returns the sum of each player's weights.
 func (m *Matrix) RowSums() []float64 {
 	sums := make([]float64, m.Size())
 	for i := range sums {

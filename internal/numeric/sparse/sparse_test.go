@@ -65,3 +65,38 @@ func TestSolveRefusesAnUnstableGame(t *testing.T) {
 		t.Fatalf("got %v", err)
 	}
 }
+
+func TestSpectralRadiusOfSignedWeights(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	networks := [][]schema.Edge{
+		{{Source: 0, Target: 1, Weight: -3}},
+		// Every row sums to 0, so the vector of ones tells nothing.
+		{{Source: 0, Target: 1, Weight: 1}, {Source: 0, Target: 3, Weight: -1}, {Source: 1, Target: 2, Weight: -1}, {Source: 2, Target: 3, Weight: 1}},
+		// The eigenvalues are -2, 1 and 1.
+		{{Source: 0, Target: 1, Weight: -1}, {Source: 0, Target: 2, Weight: -1}, {Source: 1, Target: 2, Weight: -1}},
+	}
+	const n = 60
+	for trial := range 30 {
+		var edges []schema.Edge
+		for i := range n {
+			for j := range i {
+				if random.IntN(n) < 1+trial {
+					edges = append(edges, schema.Edge{Source: j, Target: i, Weight: random.Float64() - float64(1+trial%3)/4})
+				}
+			}
+		}
+		networks = append(networks, edges)
+	}
+	for at, edges := range networks {
+		dense := mat.NewSymDense(n, nil)
+		for _, e := range edges {
+			dense.SetSym(e.Source, e.Target, e.Weight)
+		}
+		var eigen mat.EigenSym
+		eigen.Factorize(dense, false)
+		want := floats.Norm(eigen.Values(nil), math.Inf(1))
+		if got := FromEdges(n, edges, 2).SpectralRadius(); !(math.Abs(got-want) < 1e-10) {
+			t.Errorf("network %d: spectral radius %g, want %g", at, got, want)
+		}
+	}
+}
