@@ -14,6 +14,8 @@ type Options struct {
 	Clusters int
 	// Threads limits the cores used. It does not change the result.
 	Threads int
+	// Events stands in for the actions in [Measures], for a network learned from an event log.
+	Events *schema.Cells
 }
 
 // Measures computes community, katzBonacich, payoff and keyPlayer for each player,

@@ -30,12 +30,13 @@ const (
 	edgesFile    = "edges.csv"
 	benefitsFile = "benefits.csv"
 	playersFile  = "players.csv"
+	gamesFile    = "games.csv"
 	scoresFile   = "scores.csv"
 	graphMLFile  = "network.graphml"
 )
 
 // resultFiles are in the order that they move in.
-var resultFiles = []string{edgesFile, benefitsFile, playersFile, scoresFile, graphMLFile, runFile}
+var resultFiles = []string{edgesFile, benefitsFile, playersFile, gamesFile, scoresFile, graphMLFile, runFile}
 
 // output is a file to write. A write error stays in the buffer, and is reported when it is flushed.
 type output struct {
@@ -66,7 +67,7 @@ func CheckFolder(dir string) error {
 		return writeError(dir, err)
 	}
 	defer lockFolder(dir, false)()
-	return refuseOthersFiles(dir, ResultOptions{}.files())
+	return refuseOthersFiles(dir, ResultOptions{}.files(false))
 }
 
 // refuseOthersFiles makes sure that each of the names is free, or is from an earlier run.

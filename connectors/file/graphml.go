@@ -33,6 +33,8 @@ func writeGraphML(w *bufio.Writer, network *schema.Network, properties []propert
 			t := floatType
 			if m.Integer() {
 				t = integerType
+			} else if m.Boolean() {
+				t = booleanType
 			}
 			key(fmt.Sprint(owner, at), owner, m.Name, t)
 		}
@@ -40,7 +42,7 @@ func writeGraphML(w *bufio.Writer, network *schema.Network, properties []propert
 	measureData := func(owner string, measures []schema.Measure, i int) {
 		for at, m := range measures {
 			if !math.IsNaN(m.Values[i]) {
-				printf(`<data key="%s%d">%s</data>`, owner, at, appendNumber(nil, m.Values[i]))
+				printf(`<data key="%s%d">%s</data>`, owner, at, appendMeasure(nil, m, i))
 			}
 		}
 	}
@@ -53,6 +55,10 @@ func writeGraphML(w *bufio.Writer, network *schema.Network, properties []propert
 	}
 	key("weight", "edge", "weight", floatType)
 	measureKeys("edge", network.EdgeMeasures)
+	lists := newGameLists(network)
+	if lists != nil {
+		key(schema.TopGames, "edge", schema.TopGames, stringType)
+	}
 
 	printf("  <graph edgedefault=\"undirected\">\n")
 	ids := make([]string, network.Players.Len())
@@ -70,6 +76,9 @@ func writeGraphML(w *bufio.Writer, network *schema.Network, properties []propert
 	for i, e := range network.Edges {
 		printf(`    <edge source="%s" target="%s"><data key="weight">%s</data>`, ids[e.Source], ids[e.Target], appendNumber(nil, e.Weight))
 		measureData("edge", network.EdgeMeasures, i)
+		if lists != nil {
+			printf(`<data key=%q>%s</data>`, schema.TopGames, escape(lists.text(network.TopGames[i])))
+		}
 		printf("</edge>\n")
 	}
 	printf("  </graph>\n</graphml>\n")

@@ -21,6 +21,8 @@ type manifest struct {
 	PlayerIDs        valueType        `json:"playerIds"`
 	GameIDs          valueType        `json:"gameIds"`
 	PlayerProperties []propertyColumn `json:"playerProperties"`
+	// BenefitRows is set for an event log, whose benefits.csv has only some of the cells.
+	BenefitRows *int `json:"benefitRows,omitempty"`
 }
 
 type propertyColumn struct {
@@ -81,6 +83,13 @@ func appendNumber(dst []byte, f float64) []byte {
 		return strconv.AppendFloat(dst, f, 'f', -1, 64)
 	}
 	return strconv.AppendFloat(dst, f, 'e', -1, 64)
+}
+
+func appendMeasure(dst []byte, m schema.Measure, at int) []byte {
+	if value := m.Values[at]; m.Boolean() && !math.IsNaN(value) {
+		return strconv.AppendBool(dst, value != 0)
+	}
+	return appendNumber(dst, m.Values[at])
 }
 
 // appendValue writes a property's value, with a string in the form that text gives it.

@@ -2,6 +2,7 @@ package file
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -28,13 +29,18 @@ func ReadResult(dir string) (*schema.Network, *schema.Run, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	r := &resultReader{doc: doc, network: &schema.Network{Beta: doc.Beta}}
+	r := &resultReader{doc: doc, network: &schema.Network{Beta: doc.Beta}, players: map[string]int{}, games: map[string]int{}}
 	r.network.Players.Integer = doc.Folder.PlayerIDs == integerType
 	r.network.Games.Integer = doc.Folder.GameIDs == integerType
-	for _, step := range []struct {
+	type step struct {
 		name string
 		read func(*resultFile) error
-	}{{playersFile, r.readPlayers}, {benefitsFile, r.readBenefits}, {edgesFile, r.readEdges}} {
+	}
+	steps := []step{{playersFile, r.readPlayers}, {benefitsFile, r.readBenefits}, {edgesFile, r.readEdges}}
+	if doc.Folder.BenefitRows != nil {
+		steps = slices.Replace(steps, 1, 2, step{gamesFile, r.readGames}, step{benefitsFile, r.readEventBenefits})
+	}
+	for _, step := range steps {
 		path := currentPath(dir, step.name)
 		if err := readResultFile(path, step.read); err != nil {
 			return nil, nil, fault.Invalid("%s: %v. The result is not as graphlearn wrote it: write it again with --out", path, err)
@@ -69,6 +75,7 @@ func readRun(dir string) (*runDocument, error) {
 type resultFile struct {
 	scanner *csvtext.Scanner
 	header  []string
+	size    int64
 }
 
 func readResultFile(path string, read func(*resultFile) error) error {
@@ -82,6 +89,9 @@ func readResultFile(path string, read func(*resultFile) error) error {
 		return err
 	}
 	file := &resultFile{scanner: csvtext.NewScanner(decoded, ',')}
+	if info, err := f.Stat(); err == nil {
+		file.size = info.Size()
+	}
 	header, _, err := file.scanner.Next()
 	if err != nil {
 		return fmt.Errorf("no header (%w)", err)
@@ -121,9 +131,9 @@ func (f *resultFile) each(names []string, want int, visit func([]csvtext.Value) 
 func unguarded(value csvtext.Value) string { return csvtext.Unguard(string(value.Text)) }
 
 type resultReader struct {
-	doc     *runDocument
-	network *schema.Network
-	players map[string]int
+	doc            *runDocument
+	network        *schema.Network
+	players, games map[string]int
 }
 
 func (r *resultReader) readPlayers(f *resultFile) error {
@@ -136,7 +146,6 @@ func (r *resultReader) readPlayers(f *resultFile) error {
 		network.Properties = append(network.Properties, schema.Property{Name: p.Name})
 	}
 	network.PlayerMeasures = newMeasures(f.header[1:end])
-	r.players = map[string]int{}
 	return f.each([]string{"player"}, r.doc.Players, func(row []csvtext.Value) error {
 		if err := addID(&network.Players, r.players, unguarded(row[0])); err != nil {
 			return err
@@ -164,14 +173,14 @@ func addID(ids *schema.IDs, index map[string]int, id string) error {
 }
 
 func (r *resultReader) readBenefits(f *resultFile) error {
-	network, k, games := r.network, r.doc.Games, map[string]int{}
+	network, k := r.network, r.doc.Games
 	return f.each([]string{"player", "game", "benefit"}, r.doc.Players*k, func(row []csvtext.Value) error {
 		cell := len(network.Benefits)
 		if k < 1 || cell/k >= network.Players.Len() {
 			return fmt.Errorf("there are more rows than %s calls for", runFile)
 		}
 		if cell < k {
-			if err := addID(&network.Games, games, unguarded(row[1])); err != nil {
+			if err := addID(&network.Games, r.games, unguarded(row[1])); err != nil {
 				return err
 			}
 		}
@@ -184,16 +193,71 @@ func (r *resultReader) readBenefits(f *resultFile) error {
 	})
 }
 
+func (r *resultReader) readGames(f *resultFile) error {
+	return f.each([]string{"game"}, r.doc.Games, func(row []csvtext.Value) error {
+		return addID(&r.network.Games, r.games, unguarded(row[0]))
+	})
+}
+
+func (r *resultReader) readEventBenefits(f *resultFile) error {
+	// Each row takes at least six bytes, which keeps an edited run.json from claiming the memory.
+	rows := max(0, min(*r.doc.Folder.BenefitRows, int(f.size/6)))
+	cells := &schema.Cells{Starts: make([]int, r.network.Players.Len()+1), Games: make([]int32, 0, rows), Values: make([]float64, 0, rows)}
+	r.network.EventBenefits = cells
+	lastPlayer, lastGame := -1, -1
+	err := f.each([]string{"player", "game", "benefit"}, *r.doc.Folder.BenefitRows, func(row []csvtext.Value) error {
+		player, playerErr := position(r.players, row[0], playersFile)
+		game, gameErr := position(r.games, row[1], gamesFile)
+		benefit, numberErr := parseFinite(row[2])
+		if err := cmp.Or(playerErr, gameErr, numberErr); err != nil {
+			return err
+		}
+		if cmp.Or(player-lastPlayer, game-lastGame) <= 0 {
+			return errors.New("the cell is out of order")
+		}
+		lastPlayer, lastGame = player, game
+		cells.Starts[player+1]++
+		cells.Games, cells.Values = append(cells.Games, int32(game)), append(cells.Values, benefit)
+		return nil
+	})
+	for i := range r.network.Players.Len() {
+		cells.Starts[i+1] += cells.Starts[i]
+	}
+	return err
+}
+
+// position finds an id among those of a file.
+func position(index map[string]int, id csvtext.Value, file string) (int, error) {
+	at, found := index[string(id.Text)]
+	if bytes.HasPrefix(id.Text, []byte("'")) {
+		at, found = index[unguarded(id)]
+	}
+	if !found {
+		return 0, fmt.Errorf("%s is not in %s", tabulate.Quote(string(id.Text)), file)
+	}
+	return at, nil
+}
+
 func (r *resultReader) readEdges(f *resultFile) error {
-	network := r.network
-	network.EdgeMeasures = newMeasures(f.header[min(3, len(f.header)):])
+	network, end := r.network, len(f.header) // of the measures
+	if end > 3 && f.header[end-1] == schema.TopGames {
+		network.TopGames, end = [][]int32{}, end-1
+	}
+	network.EdgeMeasures = newMeasures(f.header[min(3, end):end])
 	return f.each([]string{"source", "target", "weight"}, r.doc.Edges, func(row []csvtext.Value) error {
 		var ends [2]int
 		for i := range ends {
-			var ok bool
-			if ends[i], ok = r.players[unguarded(row[i])]; !ok {
-				return fmt.Errorf("%s is not in %s", tabulate.Quote(string(row[i].Text)), playersFile)
+			var err error
+			if ends[i], err = position(r.players, row[i], playersFile); err != nil {
+				return err
 			}
+		}
+		if network.TopGames != nil {
+			games, err := parseGameList(row[end].Text, r.games)
+			if err != nil {
+				return err
+			}
+			network.TopGames = append(network.TopGames, games)
 		}
 		weight, err := parseFinite(row[2])
 		edge := schema.Edge{Source: ends[0], Target: ends[1], Weight: weight}
@@ -201,7 +265,7 @@ func (r *resultReader) readEdges(f *resultFile) error {
 			return errors.New("the edge is out of order")
 		}
 		network.Edges = append(network.Edges, edge)
-		return cmp.Or(err, readMeasures(network.EdgeMeasures, row[3:]))
+		return cmp.Or(err, readMeasures(network.EdgeMeasures, row[3:end]))
 	})
 }
 
@@ -215,7 +279,15 @@ func newMeasures(names []string) (measures []schema.Measure) {
 func readMeasures(measures []schema.Measure, values []csvtext.Value) error {
 	for i, text := range values {
 		value := math.NaN()
-		if len(text.Text) > 0 {
+		if len(text.Text) > 0 && measures[i].Boolean() {
+			truth, err := strconv.ParseBool(string(text.Text))
+			if err != nil {
+				return fmt.Errorf("%s is neither true nor false", tabulate.Quote(string(text.Text)))
+			}
+			if value = 0; truth {
+				value = 1
+			}
+		} else if len(text.Text) > 0 {
 			var err error
 			if value, err = strconv.ParseFloat(string(text.Text), 64); err != nil {
 				return fmt.Errorf("%s is not a number", tabulate.Quote(string(text.Text)))

@@ -73,7 +73,7 @@ func wantNetwork(t *testing.T, dir string, want *schema.Network) {
 func TestAResultComesBackAsItWas(t *testing.T) {
 	dir, network := t.TempDir(), sampleNetwork(awkwardIDs, 0.5)
 	run := &schema.Run{
-		FormatVersion: schema.FormatVersion, ID: "r1", Status: schema.Done, Players: len(awkwardIDs), Games: 2, Edges: len(network.Edges),
+		FormatVersion: 1, ID: "r1", Status: schema.Done, Players: len(awkwardIDs), Games: 2, Edges: len(network.Edges),
 		Fit: schema.Fit{Beta: 0.5, Gap: 1e-11}, LearnedAt: time.Unix(1e9, 5).UTC(), Warnings: []string{"<w>"}, Seconds: map[string]float64{"read": 1},
 	}
 	must(t, WriteResult(dir, network, run, allFiles()))
@@ -147,7 +147,7 @@ func TestARefusedResultLeavesThePreviousOne(t *testing.T) {
 
 func TestAChangedFolderIsRefused(t *testing.T) {
 	for _, c := range []struct{ file, old, changed, want string }{
-		{runFile, `"formatVersion": 1`, `"formatVersion": 2`, "upgrade graphlearn"},
+		{runFile, `"formatVersion": 1`, `"formatVersion": 99`, "upgrade graphlearn"},
 		{runFile, `"folder"`, `"other"`, "does not describe"},
 		{runFile, `{`, `[`, "damaged"},
 		{runFile, `"edges": 2`, `"edges": 3`, "2 rows"},
@@ -172,7 +172,7 @@ func TestAChangedFolderIsRefused(t *testing.T) {
 // The folder is set up as a kill would leave it after each of the commit's moves.
 func TestACommitCutShortIsWhole(t *testing.T) {
 	players := []string{"a", "b"}
-	files := ResultOptions{}.files()
+	files := ResultOptions{}.files(false)
 	for moved := range len(files) + 1 {
 		dir, cut := t.TempDir(), sampleNetwork(players, 2)
 		ready := filepath.Join(dir, readyDir)
@@ -236,7 +236,7 @@ func TestTruth(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"from,to\na,b\n": `"from", "to"`, "source,target\n": "no edges", "source,target\nA,B\n": "same ids",
-		"source,target\na,\nb,c\n": "line 2", "source,target,weight\na,b,-1\n": "line 2",
+		"source,target\na,\nb,c\n": "line 2", "source,target,weight\na,b,x\n": "line 2",
 	} {
 		_, _, err := read(text)
 		wantInvalid(t, err, want)
@@ -244,7 +244,7 @@ func TestTruth(t *testing.T) {
 }
 
 func FuzzReadResult(f *testing.F) {
-	dir, files := f.TempDir(), ResultOptions{}.files()
+	dir, files := f.TempDir(), ResultOptions{}.files(false)
 	must(f, WriteResult(dir, sampleNetwork([]string{"=a", "b", "c"}, 1), &schema.Run{}, ResultOptions{}))
 	originals := make([]string, len(files))
 	for i, name := range files {

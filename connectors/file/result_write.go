@@ -2,11 +2,12 @@ package file
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -20,11 +21,13 @@ type ResultOptions struct {
 	Score func(i, j int) float64
 	// GraphML gives network.graphml, which Gephi opens.
 	GraphML bool
+	// Threads limits the cores used. It does not change the files.
+	Threads int
 }
 
-func (o ResultOptions) files() []string {
+func (o ResultOptions) files(events bool) []string {
 	return slices.DeleteFunc(slices.Clone(resultFiles), func(name string) bool {
-		return name == scoresFile && o.Score == nil || name == graphMLFile && !o.GraphML
+		return name == scoresFile && o.Score == nil || name == graphMLFile && !o.GraphML || name == gamesFile && !events
 	})
 }
 
@@ -37,7 +40,8 @@ func CheckScores(players int) error {
 	return nil
 }
 
-// WriteResult writes edges.csv, benefits.csv, players.csv and run.json in dir.
+// WriteResult writes edges.csv, benefits.csv, players.csv and run.json in dir, and
+// for an event log games.csv.
 //
 // They replace all the files of an earlier run, or on any failure none. Other
 // files are left alone, and one that is in the way is an error.
@@ -47,15 +51,14 @@ func WriteResult(dir string, network *schema.Network, run *schema.Run, options R
 		return err
 	}
 	players := fields(network.Players.Text)
-	writers := map[string]func(*bufio.Writer) error{
-		edgesFile: func(w *bufio.Writer) error { return writeEdges(w, players, network.Edges, network.EdgeMeasures) },
-		benefitsFile: func(w *bufio.Writer) error {
-			return writeLong(w, players, fields(network.Games.Text), network.Benefits, "benefit")
-		},
-		playersFile: func(w *bufio.Writer) error { return writePlayers(w, players, network) },
-		scoresFile:  func(w *bufio.Writer) error { return writeScores(w, players, options.Score) },
-		graphMLFile: func(w *bufio.Writer) error { return writeGraphML(w, network, doc.Folder.PlayerProperties) },
-		runFile: func(w *bufio.Writer) error {
+	writers := map[string]func(rowWriter) error{
+		edgesFile:    func(w rowWriter) error { return w.edges(players, network) },
+		benefitsFile: func(w rowWriter) error { return w.long(players, benefitsOf(network), "benefit") },
+		playersFile:  func(w rowWriter) error { return w.players(players, network) },
+		gamesFile:    func(w rowWriter) error { return w.games(network.Games.Text) },
+		scoresFile:   func(w rowWriter) error { return w.scores(players, options.Score) },
+		graphMLFile:  func(w rowWriter) error { return writeGraphML(w.Writer, network, doc.Folder.PlayerProperties) },
+		runFile: func(w rowWriter) error {
 			encoder := json.NewEncoder(w)
 			encoder.SetIndent("", "  ")
 			encoder.SetEscapeHTML(false)
@@ -64,7 +67,9 @@ func WriteResult(dir string, network *schema.Network, run *schema.Run, options R
 	}
 	var outputs []output
 	for _, name := range doc.Folder.Files {
-		outputs = append(outputs, output{name, writers[name]})
+		outputs = append(outputs, output{name, func(w *bufio.Writer) error {
+			return writers[name](rowWriter{w, parallel.Threads(options.Threads)})
+		}})
 	}
 	return replaceFiles(dir, outputs)
 }
@@ -83,17 +88,23 @@ func describe(network *schema.Network, run *schema.Run, options ResultOptions) (
 	lacks := func(want int) func(schema.Measure) bool {
 		return func(m schema.Measure) bool { return len(m.Values) != want }
 	}
-	if len(network.Benefits) != n*network.Games.Len() ||
+	events := network.EventBenefits != nil
+	if !events && len(network.Benefits) != n*network.Games.Len() ||
 		slices.ContainsFunc(network.PlayerMeasures, lacks(n)) || slices.ContainsFunc(network.EdgeMeasures, lacks(len(network.Edges))) ||
 		slices.ContainsFunc(network.Properties, func(p schema.Property) bool { return len(p.Values) != n }) {
 		return nil, fault.Invalid("the network's benefits, measures and properties must have a value for each of its cells, edges or players")
 	}
-	if err := checkEdges(network.Edges, n); err != nil {
+	if err := cmp.Or(checkEdges(network.Edges, n), checkTopGames(network)); err != nil {
 		return nil, err
 	}
 
-	doc := &runDocument{*run, &manifest{options.files(), idType(network.Players), idType(network.Games), []propertyColumn{}}}
-	doc.FormatVersion, doc.Beta = schema.FormatVersion, network.Beta
+	doc := &runDocument{*run, &manifest{
+		Files: options.files(events), PlayerIDs: idType(network.Players), GameIDs: idType(network.Games), PlayerProperties: []propertyColumn{},
+	}}
+	if events {
+		doc.Folder.BenefitRows = new(len(network.EventBenefits.Values))
+	}
+	doc.FormatVersion, doc.Beta = network.FormatVersion(), network.Beta
 	doc.Players, doc.Games, doc.Edges = n, network.Games.Len(), len(network.Edges)
 	if doc.Warnings == nil {
 		doc.Warnings = []string{}
@@ -111,6 +122,20 @@ func describe(network *schema.Network, run *schema.Run, options ResultOptions) (
 	return doc, nil
 }
 
+func benefitsOf(network *schema.Network) *schema.Table {
+	return &schema.Table{Players: network.Players, Games: network.Games, Actions: network.Benefits, Events: network.EventBenefits}
+}
+
+func checkTopGames(network *schema.Network) error {
+	stray := func(games []int32) bool {
+		return slices.ContainsFunc(games, func(game int32) bool { return game < 0 || int(game) >= network.Games.Len() })
+	}
+	if lists := network.TopGames; lists != nil && len(lists) != len(network.Edges) || slices.ContainsFunc(lists, stray) {
+		return fault.Invalid("the network's top games must have a list for each edge, of positions among its games")
+	}
+	return nil
+}
+
 func checkEdges(edges []schema.Edge, players int) error {
 	for _, e := range edges {
 		if min(e.Source, e.Target) < 0 || max(e.Source, e.Target) >= players {
@@ -120,97 +145,11 @@ func checkEdges(edges []schema.Edge, players int) error {
 	return nil
 }
 
-// fields makes each id a CSV field once, however many rows it is in.
-func fields(ids []string) []string {
-	quoted := make([]string, len(ids))
-	for i, id := range ids {
-		quoted[i] = csvtext.Field(id)
-	}
-	return quoted
-}
-
-func writeHeader(w *bufio.Writer, first string, measures []schema.Measure, properties []schema.Property) {
-	row := append(w.AvailableBuffer(), first...)
-	for _, m := range measures {
-		row = append(append(row, ','), csvtext.Field(m.Name)...)
-	}
-	for _, p := range properties {
-		row = append(append(row, ','), csvtext.Field(p.Name)...)
-	}
-	_ = endRow(w, row) // the next write repeats an error
-}
-
-func startRow(w *bufio.Writer, a, b string, value float64) []byte {
-	row := append(append(w.AvailableBuffer(), a...), ',')
-	return appendNumber(append(append(row, b...), ','), value)
-}
-
-func appendMeasures(row []byte, measures []schema.Measure, at int) []byte {
-	for _, m := range measures {
-		row = appendNumber(append(row, ','), m.Values[at])
-	}
-	return row
-}
-
-func endRow(w *bufio.Writer, row []byte) error {
-	_, err := w.Write(append(row, '\n'))
-	return err
-}
-
-func writeEdges(w *bufio.Writer, players []string, edges []schema.Edge, measures []schema.Measure) error {
-	writeHeader(w, "source,target,weight", measures, nil)
-	for i, e := range edges {
-		if err := endRow(w, appendMeasures(startRow(w, players[e.Source], players[e.Target], e.Weight), measures, i)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func writeLong(w *bufio.Writer, players, games []string, values []float64, column string) error {
-	writeHeader(w, "player,game,"+csvtext.Field(column), nil, nil)
-	for cell, value := range values {
-		if err := endRow(w, startRow(w, players[cell/len(games)], games[cell%len(games)], value)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func writePlayers(w *bufio.Writer, players []string, network *schema.Network) error {
-	writeHeader(w, "player", network.PlayerMeasures, network.Properties)
-	for i, player := range players {
-		row := appendMeasures(append(w.AvailableBuffer(), player...), network.PlayerMeasures, i)
-		for _, p := range network.Properties {
-			row = appendValue(append(row, ','), p.Values[i], csvtext.Field)
-		}
-		if err := endRow(w, row); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func writeScores(w *bufio.Writer, players []string, score func(i, j int) float64) error {
-	writeHeader(w, "source,target,score", nil, nil)
-	for i := range players {
-		for j := i + 1; j < len(players); j++ {
-			if err := endRow(w, startRow(w, players[i], players[j], score(i, j))); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// WriteTable writes a table's actions as a long CSV file, with the columns
-// player, game and valueColumn. A gap is an empty cell. The file is replaced
-// whole or not at all.
+// WriteTable writes a table's actions as a long CSV file, with the columns player, game,
+// valueColumn and any controls. A gap is an empty cell, and an event log has rows for
+// its events alone. The file is replaced whole or not at all.
 func WriteTable(path string, table *schema.Table, valueColumn string) error {
-	if len(table.Actions) != table.Players.Len()*table.Games.Len() {
-		return fault.Invalid("the table must have an action for each player and game")
-	}
 	return replaceFile(path, func(w *bufio.Writer) error {
-		return writeLong(w, fields(table.Players.Text), fields(table.Games.Text), table.Actions, valueColumn)
+		return rowWriter{Writer: w}.long(fields(table.Players.Text), table, valueColumn)
 	})
 }

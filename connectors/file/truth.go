@@ -2,14 +2,16 @@ package file
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
+	"math"
 	"slices"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -19,21 +21,18 @@ func WriteTruth(path string, players schema.IDs, edges []schema.Edge) error {
 	if err := checkEdges(edges, players.Len()); err != nil {
 		return err
 	}
-	return replaceFile(path, func(w *bufio.Writer) error { return writeEdges(w, fields(players.Text), edges, nil) })
+	return replaceFile(path, func(w *bufio.Writer) error {
+		return rowWriter{Writer: w}.edges(fields(players.Text), &schema.Network{Edges: edges})
+	})
 }
 
 // ReadTruth reads a known network among the players from a CSV, TSV or xlsx file
 // with the columns source, target and, if it has one, weight.
 //
-// Edges have no direction: a pair that comes twice keeps its larger weight. A row
+// Edges have no direction: a pair that comes twice keeps the weight of larger size. A row
 // of weight 0 is no edge. Edges of a player to itself, and to players who are not
 // given, are left out with a warning.
 func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings []string, err error) {
-	rows, warnings, err := readTruthRows(path)
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", Source{Path: path}, err)
-	}
-	csvtext.UnguardAll(rows.ends)
 	index := players.Index()
 	// Two files may encode the same accent differently.
 	for i, id := range players.Text {
@@ -43,25 +42,27 @@ func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings [
 			}
 		}
 	}
-	var strangers []string
+	unknown := map[string]bool{}
 	loops, outside := 0, 0
-	for i, weight := range rows.weights {
-		a, knownA := index[rows.ends[2*i]]
-		b, knownB := index[rows.ends[2*i+1]]
+	warnings, err = tieFile{path: path, needsWeights: true}.read(context.Background(), func(source, target string, weight float64) error {
+		a, knownA := index[source]
+		b, knownB := index[target]
 		switch {
-		case weight == 0:
 		case !knownA:
-			outside, strangers = outside+1, append(strangers, rows.ends[2*i])
+			outside, unknown[source] = outside+1, true
 		case !knownB:
-			outside, strangers = outside+1, append(strangers, rows.ends[2*i+1])
+			outside, unknown[target] = outside+1, true
 		case a == b:
 			loops++
 		default:
 			edges = append(edges, schema.Edge{Source: min(a, b), Target: max(a, b), Weight: weight})
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
 	}
-	slices.Sort(strangers)
-	strangers = slices.Compact(strangers)
+	strangers := slices.Sorted(maps.Keys(unknown))
 	switch {
 	case len(edges) == 0 && outside > 0:
 		return nil, nil, fault.Invalid("%s has no edge between the table's players: it names %s, and the table has %s. Use the same ids in both",
@@ -78,81 +79,8 @@ func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings [
 }
 
 func mergeEdges(edges []schema.Edge) []schema.Edge {
-	slices.SortFunc(edges, schema.Edge.Compare)
-	merged := edges[:1]
-	for _, e := range edges[1:] {
-		if last := &merged[len(merged)-1]; last.Compare(e) == 0 {
-			last.Weight = max(last.Weight, e.Weight)
-		} else {
-			merged = append(merged, e)
-		}
-	}
-	return merged
-}
-
-type truthRows struct {
-	ends    []string // source and target, in turns
-	weights []float64
-}
-
-func readTruthRows(path string) (rows truthRows, warnings []string, err error) {
-	defer refuseDamage("file", &err)
-	ctx, names := context.Background(), []string{"source", "target"}
-	in, err := openInput(ctx, path, nil)
-	if err != nil {
-		return rows, nil, err
-	}
-	defer in.close()
-	var g *grid
-	switch in.format {
-	case parquetFormat:
-		err = fault.Invalid("a truth file must be CSV, TSV or xlsx, and this is Parquet: save it as CSV")
-	case xlsxFormat:
-		var closeBook func()
-		if g, closeBook, err = openWorkbook(ctx, in, "", names); err == nil {
-			defer closeBook()
-		}
-	default:
-		g, err = openText(in, "", "", names)
-	}
-	if err != nil {
-		return rows, nil, err
-	}
-	column := func(name string) int {
-		return slices.IndexFunc(g.header, func(heading string) bool { return tabulate.SameName(heading, name) })
-	}
-	keys, weight := []int{column("source"), column("target")}, []int{column("weight")}
-	if slices.Contains(keys, -1) {
-		return rows, nil, fault.Invalid("a truth file needs the columns source and target, and this has %s: rename them", tabulate.List(g.header, 30))
-	}
-	if weight[0] < 0 {
-		weight = nil
-	}
-	err = g.eachRow(keys, weight, func(row record, line int) error { return rows.add(g, row, line, keys, weight) })
-	return rows, g.warnings, err
-}
-
-func (t *truthRows) add(g *grid, row record, line int, keys, weight []int) error {
-	for len(row) < len(g.header) {
-		row = append(row, nil)
-	}
-	for _, at := range keys {
-		if problem := tabulate.TextProblem(string(row[at])); problem != "" {
-			return fault.Invalid("%s %d: the %s %s; a truth file must be UTF-8 or UTF-16, with two players in each row", g.noun, line, g.header[at], problem)
-		}
-		t.ends = append(t.ends, string(row[at]))
-	}
-	value := 1.0
-	for _, at := range weight {
-		mark := schema.DecimalPoint
-		if g.delimiter == ';' {
-			mark = schema.DecimalComma
-		}
-		var ok bool
-		if value, ok = tabulate.ParseNumber(row[at], mark); !ok || value < 0 {
-			return fault.Invalid("%s %d: the weight %s is not a number of 0 or more: correct it", g.noun, line, tabulate.Quote(string(row[at])))
-		}
-	}
-	t.weights = append(t.weights, value)
-	return nil
+	slices.SortFunc(edges, func(a, b schema.Edge) int {
+		return cmp.Or(a.Compare(b), cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)), cmp.Compare(b.Weight, a.Weight))
+	})
+	return slices.CompactFunc(edges, func(a, b schema.Edge) bool { return a.Compare(b) == 0 })
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/longform"
 	"github.com/graphlearn/graphlearn/internal/storage/pgconnect"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -16,8 +17,8 @@ import (
 // ownComment marks the tables that [WriteTable] may replace.
 const ownComment = "Written by graphlearn, which may replace it."
 
-// WriteTable creates a long table with the columns player, game and action, in
-// one transaction. A gap is NULL. The name is taken as it is spelled.
+// WriteTable creates a long table with the columns player, game, action and any controls, in
+// one transaction. A gap is NULL, and an event log has rows for its events alone. The name is taken as it is spelled.
 //
 // A table that exists is an error. With replace, one that WriteTable made is
 // filled anew; any other is still an error.
@@ -29,8 +30,9 @@ func WriteTable(ctx context.Context, url, name string, table *schema.Table, repl
 	if len(identifier) > 2 || slices.ContainsFunc(identifier, func(part string) bool { return part == "" || len(part) > 63 }) {
 		return fault.Invalid("the table's name is %q: write it as name or schema.name, each of at most 63 bytes", name)
 	}
-	if len(table.Actions) != table.Players.Len()*table.Games.Len() {
-		return fault.Invalid("the table must have an action for each player and game")
+	rows, err := longform.Of(table)
+	if err != nil {
+		return err
 	}
 	conn, err := pgconnect.Connect(ctx, url)
 	if err != nil {
@@ -41,7 +43,7 @@ func WriteTable(ctx context.Context, url, name string, table *schema.Table, repl
 		if err := makeEmptyTable(ctx, tx, identifier.Sanitize(), table, replace); err != nil {
 			return err
 		}
-		return copyRows(ctx, tx, identifier, table)
+		return copyRows(ctx, tx, identifier, table, rows)
 	})
 	if err != nil {
 		return fmt.Errorf("table %s: %w", name, pgconnect.Classify(err))
@@ -77,6 +79,13 @@ func makeEmptyTable(ctx context.Context, tx pgx.Tx, name string, table *schema.T
 			sql += fmt.Sprintf("; ALTER TABLE %s ALTER player TYPE %s USING NULL, ALTER game TYPE %s USING NULL", name, player, game)
 		}
 	}
+	for _, control := range table.Controls {
+		sqlType := "double precision"
+		if control.Categories != nil {
+			sqlType = "text"
+		}
+		sql += fmt.Sprintf("; ALTER TABLE %s ADD COLUMN IF NOT EXISTS %s %s", name, pgx.Identifier{control.Name}.Sanitize(), sqlType)
+	}
 	_, err = tx.Exec(ctx, sql)
 	return err
 }
@@ -88,7 +97,7 @@ func columnType(ids schema.IDs) string {
 	return "text"
 }
 
-func copyRows(ctx context.Context, tx pgx.Tx, name pgx.Identifier, table *schema.Table) error {
+func copyRows(ctx context.Context, tx pgx.Tx, name pgx.Identifier, table *schema.Table, rows longform.Rows) error {
 	values := func(ids schema.IDs) []any {
 		all := make([]any, ids.Len())
 		for i := range all {
@@ -96,11 +105,20 @@ func copyRows(ctx context.Context, tx pgx.Tx, name pgx.Identifier, table *schema
 		}
 		return all
 	}
-	players, games, row := values(table.Players), values(table.Games), make([]any, 3)
-	_, err := tx.CopyFrom(ctx, name, []string{"player", "game", "action"}, pgx.CopyFromSlice(len(table.Actions), func(cell int) ([]any, error) {
-		row[0], row[1], row[2] = players[cell/len(games)], games[cell%len(games)], nil
-		if action := table.Actions[cell]; !math.IsNaN(action) {
+	columns := []string{"player", "game", "action"}
+	for _, control := range table.Controls {
+		columns = append(columns, control.Name)
+	}
+	players, games, row := values(table.Players), values(table.Games), make([]any, len(columns))
+	var cell longform.Cell
+	_, err := tx.CopyFrom(ctx, name, columns, pgx.CopyFromSlice(len(rows.Values), func(at int) ([]any, error) {
+		cell = rows.At(at, cell)
+		row[0], row[1], row[2] = players[cell.Player], games[cell.Game], nil
+		if action := rows.Values[at]; !math.IsNaN(action) {
 			row[2] = action
+		}
+		for c, control := range table.Controls {
+			row[3+c] = cell.Control(control)
 		}
 		return row, nil
 	}))
