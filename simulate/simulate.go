@@ -1,7 +1,7 @@
 // Package simulate plays quadratic games on a random network, so that a learner
 // can be measured against a known truth.
 //
-// Time and memory grow with N K + edges. The same settings give the same games.
+// Time and memory grow with N K + edges, or in an event log with its rows. The same settings give the same games.
 package simulate
 
 import (
@@ -63,54 +63,113 @@ type Settings struct {
 	// Gaps is the chance that a cell of the table is a gap (NaN).
 	Gaps float64
 	Seed uint64
+
+	// Substitutes is the chance that a tie's weight is negative.
+	Substitutes float64
+	// Departures are what real tables add to the model, such as CommonShocks | Counts.
+	Departures Departures
+
+	// Events asks for an event log. Each player draws games of its own, the game numbered r
+	// with a chance proportional to 1/(r + 20), and then takes up some of each neighbour's.
+	// Radius, Benefits, Noise, Gaps, Substitutes and Departures do not apply to it.
+	Events bool
+	// OwnGames is the mean number of a player's own draws in an event log, 20 if zero.
+	OwnGames float64
+	// TakeUp is the chance that a player takes up one of a neighbour's own draws, 0.15 if nil.
+	TakeUp *float64
 }
 
 // Play draws a network and benefits, and returns the equilibrium actions with
 // the truth behind them. Players and games are numbered from 1.
 //
-// The truth is on the learners' scale: its weights are equal and sum to N, its
-// Beta goes with those weights, and its Benefits include their noise.
+// The truth is on the learners' scale: its weights are of one size, their sizes sum to N, its
+// Beta goes with those weights, and its Benefits include their noise. Departures other than
+// Memory change the table alone. An event log leaves out the games that nobody drew, and its
+// true EventBenefits count the players' own draws.
 func Play(ctx context.Context, s Settings) (*schema.Table, *schema.Network, error) {
+	if err := s.checkLayout(); err != nil {
+		return nil, nil, err
+	}
 	s = s.withDefaults()
 	if err := s.check(); err != nil {
 		return nil, nil, err
 	}
-	n, k := s.Players, s.Games
-	// A stream for each part lets an experiment vary one part and keep the rest.
-	stream := func(part uint64) *rand.Rand { return rand.New(rand.NewPCG(s.Seed, part)) }
-
-	edges := s.drawGraph(stream(1))
+	edges := s.drawGraph(s.stream(graphStream))
 	if len(edges) == 0 {
-		return nil, nil, fault.Invalid("the network came out with no edge: raise the degree (%g) or change the seed", s.Degree)
+		return nil, nil, fault.Invalid("the network came out with no edge: raise --degree (%g) or change --seed", s.Degree)
 	}
-	g := sparse.FromEdges(n, edges, 0)
-	benefits, err := s.drawBenefits(ctx, g, edges, stream(2))
-	if err != nil {
-		return nil, nil, fmt.Errorf("drawing the benefits: %w", err)
+	table, truth := &schema.Table{Players: numbered(s.Players)}, &schema.Network{Edges: edges}
+	play := s.playTable
+	if s.Events {
+		play = s.playLog
 	}
-	floats.AddScaled(benefits, *s.Noise, normals(stream(3), n*k))
+	if err := play(ctx, table, truth); err != nil {
+		return nil, nil, err
+	}
+	// The games were played on weights of size 1.
+	weight := float64(s.Players) / float64(2*len(edges))
+	for e := range edges {
+		edges[e].Weight *= weight
+	}
+	truth.Players, truth.Games, truth.Beta = table.Players, table.Games, truth.Beta/weight
+	return table, truth, nil
+}
 
-	beta := *s.Radius / g.SpectralRadius()
-	actions := make([]float64, n*k)
-	if err := (sparse.System{G: g, Scale: beta}).Solve(ctx, actions, benefits, k, 1e-13); err != nil {
-		return nil, nil, fmt.Errorf("finding the equilibrium: %w", err)
+// A random stream for each part lets an experiment vary one part and keep the rest.
+// The numbers must stay as they are, or a seed would give other games.
+const (
+	graphStream = 1 + iota
+	benefitsStream
+	noiseStream
+	gapsStream
+	signsStream
+	ownGamesStream
+	takeUpStream
+	firstDepartureStream
+)
+
+func (s Settings) stream(part uint64) *rand.Rand { return rand.New(rand.NewPCG(s.Seed, part)) }
+
+// playTable fills in the table's games and actions, and the truth's benefits, signs and beta.
+func (s Settings) playTable(ctx context.Context, table *schema.Table, truth *schema.Network) error {
+	n, k := s.Players, s.Games
+	g := sparse.FromEdges(n, truth.Edges, 0)
+	benefits, err := s.drawBenefits(ctx, g, truth.Edges, s.stream(benefitsStream))
+	if err != nil {
+		return fmt.Errorf("drawing the benefits: %w", err)
+	}
+	floats.AddScaled(benefits, *s.Noise, normals(s.stream(noiseStream), n*k))
+	if s.Departures&Memory != 0 {
+		remember(benefits, k)
+	}
+	if s.Substitutes > 0 {
+		signs := s.stream(signsStream)
+		for e := range truth.Edges {
+			if signs.Float64() < s.Substitutes {
+				truth.Edges[e].Weight = -1
+			}
+		}
+		g = sparse.FromEdges(n, truth.Edges, 0)
+	}
+
+	truth.Benefits, truth.Beta = benefits, *s.Radius/g.SpectralRadius()
+	table.Games, table.Actions = numbered(k), make([]float64, n*k)
+	game := sparse.System{G: g, Scale: truth.Beta}
+	if err := game.Solve(ctx, table.Actions, benefits, k, 1e-13); err != nil {
+		return fmt.Errorf("finding the equilibrium: %w", err)
+	}
+	if err := s.depart(ctx, table, game); err != nil {
+		return err
 	}
 	if s.Gaps > 0 {
-		gaps := stream(4)
-		for c := range actions {
+		gaps := s.stream(gapsStream)
+		for c := range table.Actions {
 			if gaps.Float64() < s.Gaps {
-				actions[c] = math.NaN()
+				table.Actions[c] = math.NaN()
 			}
 		}
 	}
-
-	weight := float64(n) / float64(2*len(edges))
-	for e := range edges {
-		edges[e].Weight = weight
-	}
-	players, games := numbered(n), numbered(k)
-	return &schema.Table{Players: players, Games: games, Actions: actions},
-		&schema.Network{Players: players, Games: games, Beta: beta / weight, Edges: edges, Benefits: benefits}, nil
+	return nil
 }
 
 func (s Settings) withDefaults() Settings {
@@ -118,9 +177,32 @@ func (s Settings) withDefaults() Settings {
 	s.Graph, s.Benefits = cmp.Or(s.Graph, WattsStrogatz), cmp.Or(s.Benefits, Independent)
 	s.Rewire, s.Radius = cmp.Or(s.Rewire, new(0.2)), cmp.Or(s.Radius, new(0.6))
 	s.Noise = cmp.Or(s.Noise, new(math.Sqrt(0.1)))
+	s.OwnGames, s.TakeUp = cmp.Or(s.OwnGames, 20), cmp.Or(s.TakeUp, new(0.15))
 	paper := map[Graph]float64{ErdosRenyi: 3.8, WattsStrogatz: max(2, math.Log2(float64(s.Players))), BarabasiAlbert: 2}
 	s.Degree = cmp.Or(s.Degree, min(paper[s.Graph], float64(s.Players-1)))
 	return s
+}
+
+// checkLayout refuses the settings that would be ignored.
+func (s Settings) checkLayout() error {
+	if !s.Events {
+		if s.OwnGames != 0 || s.TakeUp != nil {
+			return fault.Invalid("--own-games and --take-up shape an event log: add --layout events, or leave them out")
+		}
+		return nil
+	}
+	for _, setting := range []struct {
+		flag  string
+		given bool
+	}{
+		{"radius", s.Radius != nil}, {"benefits", s.Benefits != ""}, {"noise", s.Noise != nil},
+		{"gaps", s.Gaps != 0}, {"substitutes", s.Substitutes != 0}, {"departures", s.Departures != 0},
+	} {
+		if setting.given {
+			return fault.Invalid("--%s does not apply to an event log, which --own-games and --take-up shape: leave it out", setting.flag)
+		}
+	}
+	return nil
 }
 
 func (s Settings) check() error {
@@ -129,7 +211,7 @@ func (s Settings) check() error {
 	switch {
 	case s.Players < 3 || s.Games < 1:
 		return fault.Invalid("%d players and %d games are too few: give at least 3 players and 1 game", s.Players, s.Games)
-	case n*float64(s.Games) > maxCells:
+	case !s.Events && n*float64(s.Games) > maxCells:
 		return fault.Invalid("%d players by %d games is above the limit of %d cells: give fewer", s.Players, s.Games, maxCells)
 	case s.Graph != ErdosRenyi && s.Graph != WattsStrogatz && s.Graph != BarabasiAlbert:
 		return fault.Invalid("unknown graph %q: use %s, %s or %s", s.Graph, ErdosRenyi, WattsStrogatz, BarabasiAlbert)
@@ -147,6 +229,18 @@ func (s Settings) check() error {
 		return fault.Invalid("noise is %g: give a standard deviation from 0 to 1e100", *s.Noise)
 	case !(s.Gaps >= 0 && s.Gaps < 1):
 		return fault.Invalid("the share of gaps is %g: give one from 0 to below 1", s.Gaps)
+	case !(s.Substitutes >= 0 && s.Substitutes <= 1):
+		return fault.Invalid("the share of substitutes is %g: give one from 0 to 1", s.Substitutes)
+	case s.Substitutes > 0 && *s.Radius < 0:
+		return fault.Invalid("beta is positive in a network of both signs: with --substitutes, give --radius %g", -*s.Radius)
+	case s.Departures >= 1<<len(departureNames):
+		return fault.Invalid("the departures %#x are not all known: combine the constants of package simulate", uint(s.Departures))
+	case !(s.OwnGames >= 1):
+		return fault.Invalid("--own-games is %g: give 1 or more", s.OwnGames)
+	case !(*s.TakeUp >= 0 && *s.TakeUp <= 1):
+		return fault.Invalid("--take-up is %g: give a chance from 0 to 1", *s.TakeUp)
+	case s.Events && max(float64(s.Games), n*s.OwnGames*(1+s.Degree**s.TakeUp)) > maxCells:
+		return fault.Invalid("the log would pass the limit of %d rows or games: lower --players, --games, --own-games or --take-up", maxCells)
 	}
 	if _, banded := quarters[s.Benefits]; !banded && s.Benefits != Independent && s.Benefits != Homophilous {
 		return fault.Invalid("unknown benefits %q: use %s, %s, %s, %s or %s",

@@ -115,9 +115,25 @@ func TestBadSettingsAreInvalid(t *testing.T) {
 		{Players: 2}, {Games: -1}, {Players: 1e6, Games: 1e6}, {Graph: "ring"}, {Degree: 20}, {Degree: 1},
 		{Graph: ErdosRenyi, Degree: 1e-9}, {Rewire: new(2.0)}, {Radius: new(1.0)}, {Radius: new(math.NaN())},
 		{Noise: new(-1.0)}, {Gaps: 1}, {Benefits: "equal"},
+		{Substitutes: 2}, {Substitutes: 0.5, Radius: new(-0.5)}, {Departures: 1 << 20}, {OwnGames: 5}, {Events: true, Departures: Trend},
+		{Events: true, TakeUp: new(2.0)}, {Events: true, OwnGames: 0.5}, {Events: true, Players: 1e8},
 	} {
 		if _, _, err := Play(t.Context(), s); !errors.Is(err, schema.ErrInvalid) {
 			t.Errorf("%+v: got %v", s, err)
 		}
+	}
+}
+
+func TestSubstitutesHaveNegativeWeights(t *testing.T) {
+	table, truth := play(t, Settings{Players: 400, Games: 3, Substitutes: 0.4})
+	g := sparse.FromEdges(400, truth.Edges, 0)
+	volume, net := floats.Sum(g.Strengths()), floats.Sum(g.RowSums())
+	if share := (1 - net/volume) / 2; math.Abs(volume-400) > 1e-9 || math.Abs(share-0.4) > 0.05 || math.Abs(truth.Beta*g.SpectralRadius()-0.6) > 1e-9 {
+		t.Errorf("volume %g, a share %g of substitutes, beta %g", volume, share, truth.Beta)
+	}
+	benefits := make([]float64, len(table.Actions))
+	sparse.System{G: g, Scale: truth.Beta}.Mul(benefits, table.Actions, 3)
+	if !floats.EqualApprox(benefits, truth.Benefits, 1e-9) {
+		t.Error("(I - beta G) A is not B")
 	}
 }

@@ -25,6 +25,8 @@ func simulateCommand() command {
 		examples: []string{
 			"graphlearn simulate --players 200 --games 400 --out sim/",
 			"graphlearn simulate --graph barabasi-albert --radius -0.6 --table simulated --out sim/",
+			"graphlearn simulate --players 100 --games 600 --departures shocks,counts --out sim/",
+			"graphlearn simulate --layout events --players 20000 --games 10000 --degree 4 --out log/",
 		},
 		groups: []flagGroup{{"Games", []cli.Flag{
 			&cli.IntFlag{Name: "players", Value: 20, Usage: "`N` players"},
@@ -39,7 +41,13 @@ func simulateCommand() command {
 			},
 			&cli.Float64Flag{Name: "noise", Usage: "the standard deviation `S` of the noise in the benefits", DefaultText: "the root of 0.1"},
 			&cli.Float64Flag{Name: "gaps", Usage: "leave this `SHARE` of the actions empty"},
+			&cli.Float64Flag{Name: "substitutes", Usage: "give this `SHARE` of the ties a negative weight"},
+			&cli.StringFlag{Name: "departures", Usage: "add a `LIST` of what real tables have: " + (^simulate.Departures(0)).String()},
 			&cli.Uint64Flag{Name: "seed", Usage: "draw everything from seed `N`"},
+		}}, {"Event logs", []cli.Flag{
+			&cli.StringFlag{Name: "layout", Value: "long", Usage: "the `LAYOUT`: long, or events for a log"},
+			&cli.Float64Flag{Name: "own-games", Value: 20, Usage: "a player draws a mean of `N` games by their popularity"},
+			&cli.Float64Flag{Name: "take-up", Value: 0.15, Usage: "and takes up this `SHARE` of each neighbour's; 0 for strangers"},
 		}}, {"Output", []cli.Flag{
 			&cli.StringFlag{Name: "out", Usage: "write actions.csv, and the true truth.csv and benefits.csv, in `DIR`"},
 			&cli.StringFlag{Name: "table", Usage: "write the actions to a new PostgreSQL table `NAME`"},
@@ -90,7 +98,7 @@ func runSimulate(c *cli.Context, ui *console) error {
 	} else if err := writeSimulation(dir, table, truth); err != nil {
 		return err
 	}
-	ui.log.Info("simulated", "players", settings.Players, "games", settings.Games, "edges", len(truth.Edges), "beta", truth.Beta)
+	ui.log.Info("simulated", "players", settings.Players, "games", table.Games.Len(), "edges", len(truth.Edges), "beta", truth.Beta)
 	if !c.Bool("json") {
 		return nil
 	}
@@ -99,24 +107,37 @@ func runSimulate(c *cli.Context, ui *console) error {
 		Games   int     `json:"games"`
 		Edges   int     `json:"edges"`
 		Beta    float64 `json:"beta"`
-	}{settings.Players, settings.Games, len(truth.Edges), truth.Beta})
+	}{settings.Players, table.Games.Len(), len(truth.Edges), truth.Beta})
 }
 
 func simulationFrom(c *cli.Context) (simulate.Settings, error) {
 	// In Settings a zero means the default, which is not what the user typed.
-	if c.Int("players") == 0 || c.Int("games") == 0 || c.IsSet("degree") && c.Float64("degree") == 0 {
-		return simulate.Settings{}, fault.Invalid("--players, --games and --degree must each be above 0")
+	if c.Int("players") == 0 || c.Int("games") == 0 || c.IsSet("degree") && c.Float64("degree") == 0 || c.Float64("own-games") == 0 {
+		return simulate.Settings{}, fault.Invalid("--players, --games, --degree and --own-games must each be above 0")
 	}
-	return simulate.Settings{
+	layout := c.String("layout")
+	if layout != "long" && layout != "events" {
+		return simulate.Settings{}, fault.Invalid("simulate cannot write the layout %q: give --layout long or --layout events", layout)
+	}
+	settings := simulate.Settings{
 		Players: c.Int("players"), Games: c.Int("games"),
 		Graph: simulate.Graph(c.String("graph")), Degree: c.Float64("degree"), Rewire: ifSet(c, "rewire", c.Float64),
-		Radius: new(c.Float64("radius")), Benefits: simulate.Benefits(c.String("benefits")), Noise: ifSet(c, "noise", c.Float64),
-		Gaps: c.Float64("gaps"), Seed: c.Uint64("seed"),
-	}, nil
+		Radius: ifSet(c, "radius", c.Float64), Noise: ifSet(c, "noise", c.Float64),
+		Gaps: c.Float64("gaps"), Seed: c.Uint64("seed"), Substitutes: c.Float64("substitutes"),
+		Events: layout == "events", TakeUp: ifSet(c, "take-up", c.Float64),
+	}
+	if c.IsSet("benefits") {
+		settings.Benefits = simulate.Benefits(c.String("benefits"))
+	}
+	if c.IsSet("own-games") {
+		settings.OwnGames = c.Float64("own-games")
+	}
+	err := settings.Departures.UnmarshalText([]byte(c.String("departures")))
+	return settings, err
 }
 
 func writeSimulation(dir string, table *schema.Table, truth *schema.Network) error {
-	benefits := &schema.Table{Players: truth.Players, Games: truth.Games, Actions: truth.Benefits}
+	benefits := &schema.Table{Players: truth.Players, Games: truth.Games, Actions: truth.Benefits, Events: truth.EventBenefits}
 	return errors.Join(
 		file.WriteTable(filepath.Join(dir, actionsFile), table, "action"),
 		file.WriteTruth(filepath.Join(dir, truthFile), truth.Players, truth.Edges),
