@@ -7,11 +7,22 @@ package schema
 type Shape struct {
 	Layout Layout
 	// PlayerColumn, GameColumn and ActionColumn default to player, game and action.
+	// An event log needs no action column: each row then counts 1.
 	PlayerColumn, GameColumn, ActionColumn string
 	// IgnoreColumns are neither games of a wide table nor players of a transposed one.
 	IgnoreColumns []string
 	// PlayerProperties are columns to copy to [Table.Properties].
 	PlayerProperties []string
+	// ControlFor are columns to read into [Table.Controls]. The values show whether
+	// one is a number or a category, unless its name ends in ":number" or ":category".
+	ControlFor []string
+
+	// Period groups a game column of dates or timestamps.
+	Period Period
+	// TimeZone is the IANA name of the zone in which periods begin. The default is UTC.
+	TimeZone string
+	// NA are further spellings of a gap, such as "-999" or "(D)".
+	NA []string
 
 	Missing   Missing
 	Aggregate Aggregate
@@ -31,6 +42,20 @@ const (
 	LayoutLong       Layout = "long"       // a row for each player and game
 	LayoutWide       Layout = "wide"       // a row for each player, a column for each game
 	LayoutTransposed Layout = "transposed" // a row for each game, a column for each player
+	LayoutEvents     Layout = "events"     // a row for each thing that happened; it fills [Table.Events]
+)
+
+// Period is a span of the calendar that makes one game.
+type Period string
+
+// The periods, each with the form of its games' ids.
+const (
+	PeriodHour    Period = "hour"    // 2024-01-31T09:00
+	PeriodDay     Period = "day"     // 2024-01-31
+	PeriodWeek    Period = "week"    // 2024-W05, from Monday, as in ISO 8601
+	PeriodMonth   Period = "month"   // 2024-01
+	PeriodQuarter Period = "quarter" // 2024-Q1
+	PeriodYear    Period = "year"    // 2024
 )
 
 // Missing says what to do with gaps. By default they are an error.

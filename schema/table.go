@@ -10,6 +10,9 @@ import "time"
 type Table struct {
 	Players IDs
 	Games   IDs
+	// GameOrderGuess says why the order of Games may not be their order in time.
+	// It is empty where their ids settle it.
+	GameOrderGuess string
 	// Actions is the N x K matrix A. NaN marks a gap left for the learner to fill.
 	Actions []float64
 	// Events stands in for Actions in an event log. Its entries are above 0, and every other action is 0.
