@@ -14,6 +14,7 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/schema"
@@ -83,19 +84,21 @@ func (b *batch) sync(ctx context.Context) error {
 	group.SetLimit(atOnce)
 	for i := range partitions {
 		group.Go(func() error {
-			outcomes[i] = b.syncPartition(ctx, partitions[i])
-			partitions[i].Table = nil
-			return nil
+			return crash.Guard(func() error {
+				outcomes[i] = b.syncPartition(ctx, partitions[i])
+				partitions[i].Table = nil
+				return nil
+			})
 		})
 	}
-	_ = group.Wait()
+	bug := group.Wait()
 
 	all := slices.Concat(outcomes...)
 	for _, o := range all {
 		b.summary.Runs = append(b.summary.Runs, o.run)
 	}
-	if ctx.Err() != nil || b.failing.Load() >= outageAfter {
-		return failures(all)
+	if bug != nil || ctx.Err() != nil || b.failing.Load() >= outageAfter {
+		return errors.Join(failures(all), bug)
 	}
 	return errors.Join(failures(all), b.settleAbsent(ctx, present))
 }
@@ -115,7 +118,7 @@ func (b *batch) read(ctx context.Context) ([]schema.Partition, error) {
 	if err == nil {
 		p.config.Progress("reading " + b.source)
 		began := time.Now()
-		partitions, err = b.split.read(ctx, b.job.Source)
+		partitions, err = b.split.read(ctx, b.job, p.config.Progress)
 		b.summary.Seconds["read"] = time.Since(began).Seconds()
 	}
 	if err != nil {
@@ -152,8 +155,7 @@ func (b *batch) syncPartition(ctx context.Context, partition schema.Partition) [
 	}
 	table := partition.Table
 	if b.split.Window == 0 {
-		job.Source = FromTable(table)
-		result, err := b.syncOne(ctx, b.newRun(job, partition.Value))
+		result, err := b.syncOne(ctx, b.newRun(job.withTable(table), partition.Value))
 		return []outcome{b.report(ctx, outcome{result.Run, err})}
 	}
 
@@ -162,8 +164,7 @@ func (b *batch) syncPartition(ctx context.Context, partition schema.Partition) [
 	games, end := table.Games.Text, 0
 	for i, start := range b.split.windowStarts(len(games)) {
 		end = start + b.split.Window
-		window := job.child("@", games[end-1])
-		window.Source = FromTable(windowOf(table, start, end))
+		window := job.child("@", games[end-1]).withTable(windowOf(table, start, end))
 		r := b.newRun(window, partition.Value)
 		r.summary.Window = &schema.Window{Series: job.Target.Network, Index: i + 1, FirstGame: games[start], LastGame: games[end-1]}
 		if r.before = before; before != nil {

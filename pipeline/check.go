@@ -97,7 +97,7 @@ const fewNeighbours, manyNeighbours = 5, 40
 func (c *checker) checkTable(ctx context.Context) {
 	b := c.pipeline.newBatch(c.job, c.split)
 	c.pipeline.config.Progress("reading " + b.source)
-	partitions, err := c.split.read(ctx, c.job.Source)
+	partitions, err := c.split.read(ctx, c.job, c.pipeline.config.Progress)
 	if err != nil {
 		c.note("table", "", nil, err)
 		return

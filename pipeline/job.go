@@ -1,8 +1,10 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/graphlearn/graphlearn/connectors/file"
@@ -33,8 +35,10 @@ func (s tableSource) Read(context.Context) (*schema.Table, error) { return s.tab
 // Job says what to learn and where to put it. It needs a Source and, to be
 // published or stored, Target.Network; the zero value of the rest is a good default.
 type Job struct {
-	Source   Source
-	Settings learner.Settings
+	Source Source
+	// KnownTies and PossibleTies, if set, give the table's fields of those names.
+	KnownTies, PossibleTies TieSource
+	Settings                learner.Settings
 	// Clusters, if set, asks for that many communities by spectral clustering instead of Louvain's.
 	Clusters int
 	// Target names the network, and says how it appears in Neo4j.
@@ -73,7 +77,7 @@ func (p *Pipeline) validate(job Job) error {
 	case job.Out.Path == "" && (job.Out.Scores || job.Out.GraphML):
 		return fault.Invalid("--scores and --graphml add files to a folder, so they need --out")
 	}
-	if err := job.Settings.Validate(); err != nil {
+	if err := cmp.Or(job.Settings.Validate(), job.validateTies()); err != nil {
 		return err
 	}
 	if p.config.Neo4j != nil || p.config.Store != "" {
@@ -104,16 +108,18 @@ type storedSettings struct {
 }
 
 // describe names a source, if it can name itself.
-func describe(source Source) string {
+func describe(source any) string {
 	if named, ok := source.(fmt.Stringer); ok {
 		return named.String()
 	}
 	return ""
 }
 
-// dated gives a table whose source has no clock of its own the time at which reading began.
+// dated returns a copy of a table, to which ties and warnings may be added. If its
+// source has no clock of its own, it gets the time at which reading began.
 func dated(table *schema.Table, began time.Time) *schema.Table {
 	copied := *table
+	copied.Warnings = slices.Clone(table.Warnings)
 	if copied.ReadAt.IsZero() {
 		copied.ReadAt = began
 	}

@@ -86,6 +86,7 @@ func (r *run) record(ctx context.Context) (err error) {
 func (r *run) end(ctx context.Context, err error) (*Result, error) {
 	s := r.summary
 	if errors.Is(err, neo4j.ErrSuperseded) {
+		r.log.Info(err.Error())
 		s.Status, err = schema.Superseded, nil
 	}
 	fail := func(cause error) {

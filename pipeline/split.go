@@ -43,9 +43,9 @@ func (s Split) validate(job Job) error {
 	return nil
 }
 
-// read makes the one pass over the source. Without PartitionBy there is one partition, the whole.
-func (s Split) read(ctx context.Context, source Source) (partitions []schema.Partition, err error) {
-	began := time.Now()
+// read makes the one pass over the source, and over the ties. Without PartitionBy there is one partition, the whole.
+func (s Split) read(ctx context.Context, job Job, progress func(string)) (partitions []schema.Partition, err error) {
+	source, began := job.Source, time.Now()
 	if s.PartitionBy != "" {
 		partitions, err = source.(PartitionedSource).ReadPartitions(ctx, s.PartitionBy)
 	} else {
@@ -56,6 +56,7 @@ func (s Split) read(ctx context.Context, source Source) (partitions []schema.Par
 		return nil, err
 	}
 	partitions = slices.Clone(partitions)
+	var tables []*schema.Table
 	for i := range partitions {
 		p := &partitions[i]
 		if p.Err != nil {
@@ -64,12 +65,14 @@ func (s Split) read(ctx context.Context, source Source) (partitions []schema.Par
 		p.Table = dated(p.Table, began)
 		if games := p.Table.Games.Len(); games < s.Window {
 			p.Table, p.Err = nil, fault.Invalid("--window is %d, but the table has only %d games", s.Window, games)
+			continue
 		}
+		tables = append(tables, p.Table)
 	}
-	if s.PartitionBy == "" {
-		return partitions, partitions[0].Err
+	if s.PartitionBy == "" && partitions[0].Err != nil {
+		return nil, partitions[0].Err
 	}
-	return partitions, nil
+	return partitions, job.readTies(ctx, progress, tables...)
 }
 
 // jobFor narrows a batch's job to one partition.

@@ -3,13 +3,13 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"time"
 
 	"github.com/graphlearn/graphlearn/analysis"
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/learner"
@@ -37,15 +37,14 @@ func (p *Pipeline) Sync(ctx context.Context, job Job) (*Result, error) {
 	return r.end(ctx, err)
 }
 
-// sync is a run from its first connection to its last write. It connects before
+// sync guards a run: one table that meets a bug must not take a whole batch with it, or go unrecorded.
+func (r *run) sync(ctx context.Context) error {
+	return crash.Guard(func() error { return r.steps(ctx) })
+}
+
+// steps is a run from its first connection to its last write. It connects before
 // it reads, so that a wrong password costs no solve.
-func (r *run) sync(ctx context.Context) (err error) {
-	// One table that meets a bug must not take a whole batch with it, or go unrecorded.
-	defer func() {
-		if bug := recover(); bug != nil {
-			err = fmt.Errorf("a bug in graphlearn: %v\n%s", bug, debug.Stack())
-		}
-	}()
+func (r *run) steps(ctx context.Context) error {
 	if err := r.begin(ctx); err != nil {
 		return err
 	}
@@ -98,6 +97,9 @@ func (r *run) read(ctx context.Context) (*schema.Table, error) {
 		return nil, err
 	}
 	table = dated(table, began)
+	if err := r.job.readTies(ctx, r.progress, table); err != nil {
+		return nil, err
+	}
 	s := r.summary
 	noteTable(s, table)
 	r.logStage("read", "players", s.Players, "games", s.Games)
@@ -220,7 +222,7 @@ func (r *run) learn(ctx context.Context, table *schema.Table, stored *store.Entr
 	r.logStage("learned", "learner", s.Learner, "edges", s.Edges, "beta", s.Beta, "spectralRadius", s.SpectralRadius, "gap", s.Gap)
 	r.warn(learned.Warnings...)
 
-	if err := r.measure(ctx, learned.Actions); err != nil {
+	if err := r.measure(ctx, learned.Actions, table.Events); err != nil {
 		return err
 	}
 	if !r.recorded {
@@ -269,9 +271,10 @@ func describeProgress(state learner.Progress) string {
 	return status
 }
 
-func (r *run) measure(ctx context.Context, actions []float64) error {
+func (r *run) measure(ctx context.Context, actions []float64, events *schema.Cells) error {
 	defer r.stage("analyze", "finding communities and key players")()
-	measures, warnings, err := analysis.Measures(ctx, r.network, actions, analysis.Options{Clusters: r.job.Clusters, Threads: r.job.Settings.Threads})
+	options := analysis.Options{Clusters: r.job.Clusters, Threads: r.job.Settings.Threads, Events: events}
+	measures, warnings, err := analysis.Measures(ctx, r.network, actions, options)
 	r.network.PlayerMeasures = slices.Concat(r.network.PlayerMeasures, measures)
 	r.warn(warnings...)
 	return err
@@ -312,7 +315,7 @@ func (r *run) writeFolder() error {
 	if out.Path == "" || r.job.DryRun {
 		return nil
 	}
-	options := file.ResultOptions{GraphML: out.GraphML}
+	options := file.ResultOptions{GraphML: out.GraphML, Threads: r.job.Settings.Threads}
 	if out.Scores {
 		options.Score = r.score
 	}

@@ -9,7 +9,7 @@ func enqueueCommand() command {
 		name:    "enqueue",
 		summary: "read a source once, and queue its networks for workers",
 		description: "Each partition's table is copied to the store, so workers need no access to the source. " +
-			"Neo4j is needed only for --drop-absent. Follow the batch with graphlearn runs --batch ID --wait.",
+			"Neo4j is needed only for --drop-absent and relationship:TYPE. Follow the batch with graphlearn runs --batch ID --wait.",
 		examples: []string{"graphlearn enqueue --table sales --partition-by region --network shops"},
 		groups:   append(jobFlags(), targetFlags(), historyFlags(), neo4jFlags(), flagGroup{"Output", []cli.Flag{jsonFlag()}}, safetyFlags()),
 		run: func(c *cli.Context, ui *console) error {

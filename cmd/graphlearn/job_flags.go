@@ -13,7 +13,7 @@ func jobFlags() []flagGroup {
 	learning := learnerFlags()
 	learning.flags = append(learning.flags,
 		&cli.IntFlag{Name: "clusters", Usage: "find `K` communities by spectral clustering", DefaultText: "as many as Louvain's method finds"})
-	return []flagGroup{sourceFlags(), shapeFlags(), learning, splitFlags()}
+	return []flagGroup{sourceFlags(), shapeFlags(), tieFlags(), learning, splitFlags()}
 }
 
 func splitFlags() flagGroup {
@@ -74,8 +74,15 @@ func jobFrom(c *cli.Context) (job pipeline.Job, split pipeline.Split, err error)
 	if job.Settings, err = learnerFrom(c); err != nil {
 		return job, split, err
 	}
+	if job.KnownTies, job.PossibleTies, err = givenTiesFrom(c); err != nil {
+		return job, split, err
+	}
 	if c.Command.Name != "learn" {
 		job.Target, err = targetFrom(c)
+		if split.Window > 0 && readsRelationships(job) {
+			// Windows cannot share nodes, so here the two flags only say where the ties are.
+			job.Target.NodeLabel, job.Target.NodeKey = "", ""
+		}
 	} else if job.Target.Network == "" && c.String("store") != "" {
 		err = fault.Invalid("the history (--store or GRAPHLEARN_STORE) keeps runs by name: add --network NAME, or --store '' to record nothing")
 	}

@@ -22,7 +22,7 @@ func publishCommand() command {
 		},
 		run: func(c *cli.Context, ui *console) error {
 			summary, err := publishFrom(c, ui)
-			return summarize(c, ui, summary, err)
+			return conclude(c, ui, summary, err)
 		},
 	}
 }

@@ -2,9 +2,11 @@ package main
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/graphlearn/graphlearn/internal/explore/verdict"
 	"github.com/graphlearn/graphlearn/pipeline"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -20,13 +22,29 @@ func syncCommand() command {
 			"graphlearn sync --table sales --partition-by region --network shops --dry-run",
 		},
 		groups: append(jobFlags(), neo4jFlags(), targetFlags(), historyFlags(), outputFlags(), safetyFlags(dryRunFlag())),
-		run:    func(c *cli.Context, ui *console) error { return runSync(c, ui, true) },
+		run: func(c *cli.Context, ui *console) error {
+			summary, err := syncFrom(c, ui, true)
+			return conclude(c, ui, summary, err)
+		},
 	}
 }
 
-func runSync(c *cli.Context, ui *console, publishing bool) error {
-	summary, err := syncFrom(c, ui, publishing)
-	return summarize(c, ui, summary, err)
+// conclude is summarize, followed in the log by the verdict on the runs that have a result.
+func conclude(c *cli.Context, ui *console, summary any, err error) error {
+	err = summarize(c, ui, summary, err)
+	if summary == nil {
+		return err
+	}
+	runs := slices.DeleteFunc(slices.Clone(runsOf(summary)), func(run *schema.Run) bool {
+		return run.Status != schema.Done && run.Status != schema.Unchanged
+	})
+	if len(runs) > 0 {
+		ui.progress("")
+		for _, line := range verdict.OfBatch(runs).Lines() {
+			ui.log.Info(line)
+		}
+	}
+	return err
 }
 
 // syncFrom returns a *schema.Run or a *schema.Batch, or nil if it got to neither.

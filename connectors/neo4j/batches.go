@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"sync"
+
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 )
 
 // lanes is how many batches may be under way. The commit is over half of the
@@ -84,16 +86,19 @@ func (w *writer) drain(ctx context.Context, s step, left *backlog) {
 		if !ok {
 			return
 		}
-		err := w.graph.transact(ctx, batch.to-batch.from, func(tx *transaction) error {
-			tx.writes = batch.to - batch.from
-			if err := s.write(tx, batch.from, batch.to); err != nil {
-				return err
-			}
-			// Last, so that the other lane can commit meanwhile.
-			return w.checkSignature(tx)
-		})
-		left.settle(batch, err)
+		left.settle(batch, crash.Guard(func() error { return w.writeBatch(ctx, s, batch) }))
 	}
+}
+
+func (w *writer) writeBatch(ctx context.Context, s step, batch span) error {
+	return w.graph.transact(ctx, batch.to-batch.from, func(tx *transaction) error {
+		tx.writes = batch.to - batch.from
+		if err := s.write(tx, batch.from, batch.to); err != nil {
+			return err
+		}
+		// Last, so that the other lane can commit meanwhile.
+		return w.checkSignature(tx)
+	})
 }
 
 // span is the items from up to to of a step.

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-
-	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 // Inspection is what [Graph.Check] learned of a server.
@@ -88,7 +86,7 @@ func tryWriting(tx *transaction, t Target) error {
 	case err != nil:
 		return err
 	case row == nil:
-		return fault.Invalid("no %s node has a property %s; check --node-label and --node-key, whose case matters", t.NodeLabel, t.NodeKey)
+		return errNoNodes(t.NodeLabel, t.NodeKey)
 	}
 	return errRollBack
 }

@@ -7,6 +7,7 @@ import (
 )
 
 // patience paces the retries of one piece of work. Its zero value has seen no failure.
+// A backoff library would own the loop, but a writer retries at two depths, and starts afresh after each committed batch.
 type patience struct {
 	since time.Time
 	pause time.Duration

@@ -12,7 +12,10 @@ import (
 // timePerWrite is what a slow server may take for each node or relationship, on top of the timeout.
 const timePerWrite = 200 * time.Microsecond
 
-var errStalled = errors.New("the server went silent")
+var (
+	errStalled   = errors.New("the server went silent")
+	errAbandoned = errors.New("the rest of the rows were not wanted")
+)
 
 type params = map[string]any
 
@@ -64,6 +67,14 @@ func (g *Graph) transact(ctx context.Context, size int, work func(*transaction) 
 
 // each runs a statement and passes on each row.
 func (tx *transaction) each(cypher string, p params, visit func(row []any)) error {
+	return tx.until(cypher, p, func(row []any) bool {
+		visit(row)
+		return true
+	})
+}
+
+// until is each for a visitor that may return false to see no more rows.
+func (tx *transaction) until(cypher string, p params, visit func(row []any) bool) error {
 	tx.watchdog.Reset(tx.timeout)
 	result, err := tx.bolt.Run(tx.ctx, cypher, p)
 	if err != nil {
@@ -71,7 +82,9 @@ func (tx *transaction) each(cypher string, p params, visit func(row []any)) erro
 	}
 	for result.Next(tx.ctx) {
 		tx.watchdog.Reset(tx.timeout)
-		visit(result.Record().Values)
+		if !visit(result.Record().Values) {
+			return errAbandoned
+		}
 	}
 	// The client's own work between statements is no silence of the server's.
 	tx.watchdog.Stop()
