@@ -30,12 +30,12 @@ func TargetBudget(ctx context.Context, network *schema.Network, budget float64, 
 	if !(budget >= 0 && budget <= largestAmount) {
 		return nil, fault.Invalid("--budget is %v; it must be a number from 0 to %v", budget, largestAmount)
 	}
-	g, before, err := baseline(ctx, network, options)
+	b, err := newBaseline(ctx, network, options)
 	if err != nil {
 		return nil, err
 	}
-	n, k := g.players(), network.Games.Len()
-	changes, settled, err := bestChange(ctx, g, rowMeans(network.Benefits, k), math.Sqrt(budget))
+	g, before, n := b.game, b.before, b.players()
+	changes, settled, err := bestChange(ctx, g, b.meanBenefits(), math.Sqrt(budget))
 	if err != nil {
 		return nil, err
 	}
@@ -47,12 +47,8 @@ func TargetBudget(ctx context.Context, network *schema.Network, budget float64, 
 	if err != nil {
 		return nil, err
 	}
-	actions, movement := make([]float64, n*k), make([]float64, n)
-	for c, a := range before.Actions {
-		actions[c], movement[c/k] = a+shift[c/k], math.Abs(shift[c/k])
-	}
 	spending := &Spending{
-		Prediction: Prediction{Before: before, After: newEquilibrium(actions, k, before.SpectralRadius), Movement: movement},
+		Prediction: shifted(before, shift),
 		Changes:    changes,
 		Gain:       floats.Dot(before.MeanActions, shift) + floats.Dot(shift, shift)/2,
 		EqualGain:  math.Abs(floats.Dot(before.MeanActions, equalShift)) + floats.Dot(equalShift, equalShift)/2,
@@ -62,6 +58,29 @@ func TargetBudget(ctx context.Context, network *schema.Network, budget float64, 
 			"the network's leading eigenvalues lie too close together to tell apart: the gain shown is real, but a slightly larger one may exist")
 	}
 	return spending, nil
+}
+
+// shifted is the prediction in which each player's action moves by the same amount in every game.
+func shifted(before Equilibrium, shift []float64) Prediction {
+	n := len(shift)
+	p := Prediction{Before: before, Movement: make([]float64, n)}
+	for i, s := range shift {
+		p.Movement[i] = math.Abs(s)
+	}
+	if before.Actions == nil {
+		earned := make([]float64, n)
+		for i, s := range shift {
+			earned[i] = max(0, before.Payoffs[i]+s*before.MeanActions[i]+s*s/2)
+		}
+		p.After = summarise(floats.AddTo(make([]float64, n), before.MeanActions, shift), earned, before.SpectralRadius)
+		return p
+	}
+	k, actions := len(before.Actions)/n, make([]float64, len(before.Actions))
+	for c, a := range before.Actions {
+		actions[c] = a + shift[c/k]
+	}
+	p.After = newEquilibrium(actions, k, before.SpectralRadius)
+	return p
 }
 
 // bestChange maximises ‖M(b + x)‖ over ‖x‖ <= length, for mean benefits b.

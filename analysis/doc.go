@@ -1,5 +1,6 @@
 // Package analysis answers questions about a learned game. It knows no database,
-// file or flag, and apart from small games it forms no N x N matrix.
+// file or flag, and apart from small games it forms no N x N matrix. For an event log it
+// forms none of players x games either. Weights may have either sign.
 //
 // G is the network, B the marginal benefits and M = (I - beta G)⁻¹, so that the
 // equilibrium actions are A = M B and a player who does a earns a²/2. A game is

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -41,7 +43,7 @@ type NewTie struct {
 
 // TargetEquality finds at most the given number of new ties, each of the given weight,
 // that most reduce the Gini coefficient of payoffs while the game stays stable. A
-// weight of zero stands for the mean weight of the network's ties.
+// weight of zero stands for the mean size of the network's weights.
 //
 // In a small game it tries every set. In a larger one it adds the best tie in turn,
 // from the pairs with the steepest gradient, each weighed exactly.
@@ -53,32 +55,35 @@ func TargetEquality(ctx context.Context, network *schema.Network, ties int, weig
 	if err != nil {
 		return nil, err
 	}
-	g, before, err := baseline(ctx, network, options)
+	b, err := newBaseline(ctx, network, options)
 	if err != nil {
 		return nil, err
 	}
-	s := tieSearch{network: network, learned: g, before: before, weight: weight}
-	search, optimal := s.greedy, s.canTryEverySet(ties)
-	if optimal {
+	if b.log != nil && b.log.cells == nil {
+		return nil, fault.Invalid("new ties are weighed by who acted in which game, and a graph does not keep that of an event log; learn it with --out DIR, and give --result DIR")
+	}
+	s := &tieSearch{baseline: b, network: network, weight: weight, payoffs: b.before.Payoffs}
+	search := s.greedy
+	if s.optimal = s.canTryEverySet(ties); s.optimal {
 		search = s.exhaustive
 	}
 	var chosen []step
-	if g.beta != 0 && before.Gini > 0 {
+	if b.beta != 0 && b.before.Gini > 0 {
 		if chosen, err = search(ctx, ties); err != nil {
 			return nil, err
 		}
 	}
-	prediction, err := predict(ctx, g, s.gameWith(chosen), before, make([]float64, len(before.Actions)), make([]bool, g.players()))
+	prediction, err := b.predict(ctx, s.gameWith(chosen), noChange(b.players()))
 	if err != nil {
 		return nil, err
 	}
-	m := &Matching{Prediction: *prediction, Optimal: optimal}
+	m := &Matching{Prediction: *prediction, Optimal: s.optimal}
 	for _, c := range chosen {
 		m.Ties = append(m.Ties, NewTie{Tie{network.Players.Text[c.i], network.Players.Text[c.j], weight}, c.gini})
 	}
 	if len(chosen) < ties {
 		why := fmt.Sprintf("no further one of weight %.4g was found that lowers inequality and keeps the game stable", weight)
-		if g.beta == 0 {
+		if b.beta == 0 {
 			why = "beta is 0, so no tie changes what anyone does"
 		}
 		m.Warnings = append(m.Warnings, fmt.Sprintf("found %d of the %d ties asked for: %s", len(chosen), ties, why))
@@ -100,27 +105,33 @@ type step struct {
 }
 
 type tieSearch struct {
+	baseline
 	network *schema.Network
-	learned game
-	before  Equilibrium
 	weight  float64
+	// payoffs follow the ties that are chosen for a log, which cannot be solved afresh.
+	payoffs []float64
+	optimal bool
 }
 
-func (s tieSearch) gameWith(chosen []step) game {
+func (s *tieSearch) gameWith(chosen []step) game {
 	edges := slices.Clone(s.network.Edges)
 	for _, c := range chosen {
 		edges = addEdge(edges, schema.Edge{Source: c.i, Target: c.j, Weight: s.weight})
 	}
-	return s.learned.withEdges(edges)
+	return s.withEdges(edges)
 }
 
 // weighingWork is the cost of the Gini coefficient with one more tie: a pass over the actions and a sort.
-func (s tieSearch) weighingWork() float64 {
-	return float64(s.learned.players()) * float64(s.network.Games.Len()+30)
+func (s *tieSearch) weighingWork() float64 {
+	games := s.network.Games.Len()
+	if s.log != nil {
+		games = min(games, s.players(), 2*logCandidates)
+	}
+	return float64(s.players()) * float64(games+30)
 }
 
-func (s tieSearch) canTryEverySet(ties int) bool {
-	n := float64(s.learned.players())
+func (s *tieSearch) canTryEverySet(ties int) bool {
+	n := float64(s.players())
 	free := n*(n-1)/2 - float64(len(s.network.Edges))
 	sets, work := 1.0, n*n*n
 	for size := 1.0; size <= min(float64(ties), free); size++ {
@@ -132,26 +143,28 @@ func (s tieSearch) canTryEverySet(ties int) bool {
 	return work <= exhaustiveWork
 }
 
-func (s tieSearch) exhaustive(ctx context.Context, ties int) ([]step, error) {
+func (s *tieSearch) exhaustive(ctx context.Context, ties int) ([]step, error) {
 	var free []pair
-	for i := range s.learned.players() {
-		for j := i + 1; j < s.learned.players(); j++ {
-			if !s.learned.tied(i, j) {
+	for i := range s.players() {
+		for j := i + 1; j < s.players(); j++ {
+			if !s.tied(i, j) {
 				free = append(free, pair{i, j})
 			}
 		}
 	}
-	start, err := newWorkbench(ctx, s.learned, s.before.Actions, s.weight, free)
+	start, err := s.workbench(ctx, s.game, s.before.Actions, free)
 	if err != nil {
 		return nil, err
 	}
 	var best []step
 	bestGini := s.before.Gini
-	// A set that is unstable has only unstable supersets, so those are never reached.
+	// The supersets of an unstable set are never reached. With weights of one sign they are unstable too.
+	signed := s.weight < 0 || s.g.Signed()
 	var extend func(w *workbench, chosen []step, candidates []pair)
 	extend = func(w *workbench, chosen []step, candidates []pair) {
 		for at, gini := range w.weigh(candidates) {
 			if gini == unstable || ctx.Err() != nil {
+				s.optimal = s.optimal && !(signed && len(chosen)+1 < ties)
 				continue
 			}
 			set := append(chosen, step{candidates[at], gini})
@@ -169,7 +182,7 @@ func (s tieSearch) exhaustive(ctx context.Context, ties int) ([]step, error) {
 	return best, ctx.Err()
 }
 
-func (s tieSearch) greedy(ctx context.Context, ties int) ([]step, error) {
+func (s *tieSearch) greedy(ctx context.Context, ties int) ([]step, error) {
 	// A shortlist of a large game costs several solves, so it serves for several ties.
 	perList := 1
 	if s.weighingWork()*leastCandidates > stepWork/8 {
@@ -186,7 +199,7 @@ func (s tieSearch) greedy(ctx context.Context, ties int) ([]step, error) {
 		}
 		chosen = append(chosen, more...)
 	}
-	if perList > 1 || len(chosen) < 2 {
+	if perList > 1 || len(chosen) < 2 || s.log != nil {
 		return chosen, nil
 	}
 	return s.exchange(ctx, chosen)
@@ -195,7 +208,7 @@ func (s tieSearch) greedy(ctx context.Context, ties int) ([]step, error) {
 // exchange takes out the oldest tie and adds the best one given the rest, in turn,
 // until a whole round changes nothing. It ends by replaying the ties, the most useful
 // first, for each step's Gini coefficient.
-func (s tieSearch) exchange(ctx context.Context, chosen []step) ([]step, error) {
+func (s *tieSearch) exchange(ctx context.Context, chosen []step) ([]step, error) {
 	const maxTurns = exchangeWork / stepWork
 	gini := chosen[len(chosen)-1].gini
 	for turn, unchanged := 0, 1; turn < maxTurns && unchanged < len(chosen); turn++ {
@@ -213,7 +226,7 @@ func (s tieSearch) exchange(ctx context.Context, chosen []step) ([]step, error) 
 	for at, c := range chosen {
 		pairs[at] = c.pair
 	}
-	w, err := newWorkbench(ctx, s.learned, s.before.Actions, s.weight, pairs)
+	w, err := newWorkbench(ctx, s.game, s.before.Actions, s.weight, pairs)
 	if err != nil {
 		return nil, err
 	}
@@ -225,23 +238,28 @@ func (s tieSearch) exchange(ctx context.Context, chosen []step) ([]step, error) 
 }
 
 // bestFurther adds up to count ties to the chosen ones, each the best of one shortlist.
-func (s tieSearch) bestFurther(ctx context.Context, chosen []step, count int) ([]step, error) {
-	g, k := s.gameWith(chosen), s.network.Games.Len()
-	actions := slices.Clone(s.before.Actions)
-	if err := g.refine(ctx, actions, s.network.Benefits, k, exactly); err != nil {
-		return nil, err
+func (s *tieSearch) bestFurther(ctx context.Context, chosen []step, count int) ([]step, error) {
+	g, size := s.gameWith(chosen), max(leastCandidates, int(stepWork/s.weighingWork()))
+	var actions []float64
+	var candidates []pair
+	var err error
+	if s.log != nil {
+		candidates, err = s.rewired(g).shortlist(ctx, s.weight, min(size, logCandidates), count > 1)
+	} else {
+		actions = slices.Clone(s.before.Actions)
+		if err = g.refine(ctx, actions, s.benefits, s.network.Games.Len(), exactly); err == nil {
+			candidates, err = shortlist(ctx, g, actions, s.weight, size, count > 1)
+		}
 	}
-	size := max(leastCandidates, int(stepWork/s.weighingWork()))
-	candidates, err := shortlist(ctx, g, actions, size, count > 1)
 	if err != nil {
 		return nil, err
 	}
-	w, err := newWorkbench(ctx, g, actions, s.weight, candidates)
+	w, err := s.workbench(ctx, g, actions, candidates)
 	if err != nil {
 		return nil, err
 	}
 	var added []step
-	for now := gini(payoffs(actions, k)); len(added) < count && len(candidates) > 0 && ctx.Err() == nil; {
+	for now := gini(w.squaredActions()); len(added) < count && len(candidates) > 0 && ctx.Err() == nil; {
 		var best step
 		if best, candidates = w.best(candidates); best.gini >= now-leastFall {
 			break
@@ -249,5 +267,19 @@ func (s tieSearch) bestFurther(ctx context.Context, chosen []step, count int) ([
 		w.add(best.pair)
 		added, now = append(added, best), best.gini
 	}
+	if s.log != nil {
+		s.payoffs = w.squaredActions()
+		floats.Scale(0.5, s.payoffs)
+	}
 	return added, ctx.Err()
+}
+
+func (s *tieSearch) rewired(g game) rewiredLog { return rewiredLog{s.log, s.game, g, s.payoffs} }
+
+// workbench needs the equilibrium actions of g, unless they are a log's.
+func (s *tieSearch) workbench(ctx context.Context, g game, actions []float64, candidates []pair) (*workbench, error) {
+	if s.log != nil {
+		return s.rewired(g).workbench(ctx, s.weight, candidates)
+	}
+	return newWorkbench(ctx, g, actions, s.weight, candidates)
 }

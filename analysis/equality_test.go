@@ -75,12 +75,12 @@ func TestTheGreedySearchComesCloseToTheBestSet(t *testing.T) {
 	for seed := range uint64(games) {
 		network := randomGame(seed, 10, 4, 3, 0.6*(1-2*float64(seed%2)))
 		best := match(t, network, ties, weight)
-		g, before, _ := baseline(t.Context(), network, Options{})
-		chosen, err := tieSearch{network, g, before, weight}.greedy(t.Context(), ties)
+		b, _ := newBaseline(t.Context(), network, Options{})
+		chosen, err := (&tieSearch{baseline: b, network: network, weight: weight}).greedy(t.Context(), ties)
 		if err != nil {
 			t.Fatal(err)
 		}
-		total += (before.Gini - chosen[len(chosen)-1].gini) / (before.Gini - best.After.Gini)
+		total += (b.before.Gini - chosen[len(chosen)-1].gini) / (b.before.Gini - best.After.Gini)
 	}
 	if mean := total / games; mean < 0.97 || mean > 1+1e-9 {
 		t.Errorf("the greedy search reaches %.4f of the best fall", mean)
@@ -94,8 +94,8 @@ func TestTheShortlistHoldsTheBestTie(t *testing.T) {
 		best := match(t, network, 1, 0.3)
 		index := network.Players.Index()
 		want := pair{index[best.Ties[0].Source], index[best.Ties[0].Target]}
-		g, before, _ := baseline(t.Context(), network, Options{})
-		listed, err := shortlist(t.Context(), g, before.Actions, leastCandidates, false)
+		b, _ := newBaseline(t.Context(), network, Options{})
+		listed, err := shortlist(t.Context(), b.game, b.before.Actions, 0.3, leastCandidates, false)
 		if err != nil || !best.Optimal || !slices.Contains(listed, want) {
 			t.Errorf("radius %v: %v is not among %v (%v)", radius, want, listed, err)
 		}
@@ -106,8 +106,8 @@ func TestAPartialScanFindsNearlyTheSteepestPair(t *testing.T) {
 	const games, n = 10, 600
 	total := 0.0
 	for seed := range uint64(games) {
-		g, before, _ := baseline(t.Context(), randomGame(seed, n, 10, 6, 0.6*(1-2*float64(seed%2))), Options{})
-		s, _ := newSlopes(t.Context(), g, before.Actions)
+		b, _ := newBaseline(t.Context(), randomGame(seed, n, 10, 6, 0.6*(1-2*float64(seed%2))), Options{})
+		s, _ := newSlopes(t.Context(), b.game, b.before.Actions, 1)
 		partial, full := s.scanPromising(24, 2), s.scan(ascending(make([]float64, n)), 1)
 		total += slices.MinFunc(partial, compareProspects).slope / slices.MinFunc(full, compareProspects).slope
 	}
@@ -135,8 +135,8 @@ func TestOneShortlistServesSeveralTiesOnAnyThreads(t *testing.T) {
 	network := randomGame(1, 700, 100, 6, -0.6)
 	var found [2][]step
 	for run, threads := range []int{1, 3} {
-		g, before, _ := baseline(t.Context(), network, Options{Threads: threads})
-		s := tieSearch{network, g, before, 0.5}
+		b, _ := newBaseline(t.Context(), network, Options{Threads: threads})
+		s := tieSearch{baseline: b, network: network, weight: 0.5}
 		chosen, err := s.bestFurther(t.Context(), nil, 4)
 		if err != nil || len(chosen) != 4 {
 			t.Fatal(chosen, err)
@@ -155,7 +155,7 @@ func TestEqualityWithNoRoomOrBadArguments(t *testing.T) {
 	if got := match(t, network, 2, 1000); len(got.Ties) != 0 {
 		t.Errorf("ties that break the game: %v", got.Ties)
 	}
-	for ties, weight := range map[int]float64{0: 1, maxNewTies + 1: 1, 1: -1, 2: math.NaN()} {
+	for ties, weight := range map[int]float64{0: 1, maxNewTies + 1: 1, 1: math.Inf(-1), 2: math.NaN()} {
 		if _, err := TargetEquality(t.Context(), network, ties, weight, Options{}); !errors.Is(err, schema.ErrInvalid) {
 			t.Errorf("%d ties of weight %v: got %v", ties, weight, err)
 		}

@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
 // Equilibrium is what the players of a stable game do and earn.
 type Equilibrium struct {
-	// Actions is the N x K matrix A.
+	// Actions is the N x K matrix A. It is nil for an event log of more than one game.
 	Actions []float64 `json:"-"`
 	// MeanActions and Payoffs hold each player's mean over the games, of a and of a²/2.
 	MeanActions []float64 `json:"-"`
@@ -24,32 +25,60 @@ type Equilibrium struct {
 	SpectralRadius float64 `json:"spectralRadius"`
 }
 
+func summarise(meanActions, payoffs []float64, radius float64) Equilibrium {
+	return Equilibrium{
+		MeanActions: meanActions, Payoffs: payoffs, SpectralRadius: radius,
+		TotalAction: sum(meanActions), TotalPayoff: sum(payoffs), Gini: gini(slices.Clone(payoffs)),
+	}
+}
+
 func newEquilibrium(actions []float64, k int, radius float64) Equilibrium {
-	e := Equilibrium{Actions: actions, MeanActions: rowMeans(actions, k), Payoffs: payoffs(actions, k), SpectralRadius: radius}
-	e.TotalAction, e.TotalPayoff, e.Gini = sum(e.MeanActions), sum(e.Payoffs), gini(slices.Clone(e.Payoffs))
+	e := summarise(rowMeans(actions, k), payoffs(actions, k), radius)
+	e.Actions = actions
 	return e
 }
 
-// baseline solves the game as it was learned, which must be stable.
-func baseline(ctx context.Context, network *schema.Network, options Options) (game, Equilibrium, error) {
-	g, err := newGame(network, options.Threads)
-	if err != nil {
-		return game{}, Equilibrium{}, err
+// baseline is the game as it was learned, and its equilibrium.
+type baseline struct {
+	game
+	before Equilibrium
+	// Either benefits is the N x K matrix B, or log is set.
+	benefits []float64
+	log      *eventLog
+}
+
+// newBaseline needs a stable game.
+func newBaseline(ctx context.Context, network *schema.Network, options Options) (b baseline, err error) {
+	if b.game, err = newGame(network, options.Threads); err != nil {
+		return b, err
+	}
+	k, radius := network.Games.Len(), b.radius()
+	if radius >= stableBelow {
+		return b, fault.Invalid(
+			"the game has no stable equilibrium to predict from: its spectral radius is %.4g and must be below 1; learn it again with --beta %.2g, or nearer to 0",
+			radius, 0.9*b.beta/radius)
+	}
+	if network.EventBenefits != nil {
+		if b.log, b.before, err = logEquilibrium(ctx, b.game, network, radius); err == nil && k == 1 {
+			b.benefits, b.before.Actions, b.log = b.meanBenefits(), slices.Clone(b.before.MeanActions), nil
+		}
+		return b, err
 	}
 	if err := checkCells(network, "benefit", network.Benefits); err != nil {
-		return game{}, Equilibrium{}, err
+		return b, err
 	}
-	radius := g.radius()
-	if radius >= stableBelow {
-		return game{}, Equilibrium{}, fault.Invalid(
-			"the game has no stable equilibrium to predict from: its spectral radius is %.4g and must be below 1; learn it again with --beta nearer to 0", radius)
+	actions, err := b.solve(ctx, network.Benefits, k, exactly)
+	b.benefits, b.before = network.Benefits, newEquilibrium(actions, k, radius)
+	return b, err
+}
+
+func (b baseline) meanBenefits() []float64 {
+	if b.log == nil {
+		return rowMeans(b.benefits, len(b.benefits)/b.players())
 	}
-	k := network.Games.Len()
-	actions, err := g.solve(ctx, network.Benefits, k, exactly)
-	if err != nil {
-		return game{}, Equilibrium{}, err
-	}
-	return g, newEquilibrium(actions, k, radius), nil
+	means := make([]float64, b.players())
+	sparse.System{G: b.g, Scale: b.beta}.Mul(means, b.before.MeanActions, 1)
+	return means
 }
 
 // gini sorts payoffs, and returns their mean absolute difference over twice their mean.

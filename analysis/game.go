@@ -19,6 +19,8 @@ const (
 	stableBelow = 1 - 1e-9
 	// exactly is the relative residual of the solves whose results are returned.
 	exactly = 1e-13
+	// columnsAtOnce share each pass over the network, and bound the memory of a solve.
+	columnsAtOnce = 16
 )
 
 // game is the matrix I - beta G.
@@ -41,8 +43,8 @@ func newGame(network *schema.Network, threads int) (game, error) {
 			return game{}, fault.Invalid("edge %d joins positions %d and %d; edges must be distinct, sorted, and have 0 <= source < target < %d",
 				i, e.Source, e.Target, n)
 		}
-		if !finite(e.Weight) || e.Weight < 0 {
-			return game{}, fault.Invalid("the tie of %q and %q has weight %v; a weight must be finite and not negative",
+		if !finite(e.Weight) {
+			return game{}, fault.Invalid("the tie of %q and %q has weight %v; a weight must be a finite number",
 				network.Players.Text[e.Source], network.Players.Text[e.Target], e.Weight)
 		}
 	}
@@ -56,7 +58,7 @@ func (g game) radius() float64 { return math.Abs(g.beta) * g.g.SpectralRadius() 
 
 // stable spares the eigenvalue where the largest strength already bounds it.
 func (g game) stable() bool {
-	return math.Abs(g.beta)*floats.Max(g.g.RowSums()) < stableBelow || g.radius() < stableBelow
+	return math.Abs(g.beta)*floats.Max(g.g.Strengths()) < stableBelow || g.radius() < stableBelow
 }
 
 // solve returns M b for an N x k matrix b.
@@ -77,7 +79,7 @@ func (g game) refine(ctx context.Context, x, b []float64, k int, tolerance float
 func (g game) columns(ctx context.Context, pool []int, tolerance float64) ([][]float64, error) {
 	n := g.players()
 	of := make([][]float64, n)
-	for players := range slices.Chunk(pool, 16) {
+	for players := range slices.Chunk(pool, columnsAtOnce) {
 		width := len(players)
 		units := make([]float64, n*width)
 		for at, i := range players {

@@ -19,7 +19,7 @@ type Options struct {
 }
 
 // Measures computes community, katzBonacich, payoff and keyPlayer for each player,
-// from the network and the N x K actions that it was learned from.
+// from the network and the N x K actions that it was learned from, or else [Options.Events].
 //
 // Above 1,000 players keyPlayer is an estimate for all but the highest, and a further
 // measure, keyPlayerError, holds its standard error. A game that is not stable
@@ -29,16 +29,16 @@ func Measures(ctx context.Context, network *schema.Network, actions []float64, o
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := checkCells(network, "action", actions); err != nil {
+	means, earned, err := observedMeans(network, actions, options.Events)
+	if err != nil {
 		return nil, nil, err
 	}
 	groups, warnings, err := communities(ctx, g.g, options.Clusters)
 	if err != nil {
 		return nil, nil, err
 	}
-	k := network.Games.Len()
 	community := schema.Measure{Name: schema.Community, Values: groups}
-	payoff := schema.Measure{Name: schema.Payoff, Values: payoffs(actions, k)}
+	payoff := schema.Measure{Name: schema.Payoff, Values: earned}
 	if !g.stable() {
 		return []schema.Measure{community, payoff}, append(warnings, fmt.Sprintf(
 			"katzBonacich and keyPlayer are left out: they need a spectral radius below 1, and it is %.4g", g.radius())), nil
@@ -47,10 +47,26 @@ func Measures(ctx context.Context, network *schema.Network, actions []float64, o
 	if err != nil {
 		return nil, nil, err
 	}
-	key, keyWarnings, err := keyPlayers(ctx, g, rowMeans(actions, k), centrality)
+	key, keyWarnings, err := keyPlayers(ctx, g, means, centrality)
 	if err != nil {
 		return nil, nil, err
 	}
 	measures = []schema.Measure{community, {Name: schema.KatzBonacich, Values: centrality}, payoff}
 	return append(measures, key...), append(warnings, keyWarnings...), nil
+}
+
+// observedMeans returns each player's mean of a and of a²/2, from a log if there is one.
+func observedMeans(network *schema.Network, actions []float64, events *schema.Cells) (means, earned []float64, err error) {
+	k := network.Games.Len()
+	if events == nil {
+		if err := checkCells(network, "action", actions); err != nil {
+			return nil, nil, err
+		}
+		return rowMeans(actions, k), payoffs(actions, k), nil
+	}
+	if err := checkEvents(network, "logged action", events); err != nil {
+		return nil, nil, err
+	}
+	means, earned = eventLog{events, k}.means()
+	return means, earned, nil
 }

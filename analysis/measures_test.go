@@ -152,7 +152,7 @@ func TestMeasuresRefuseBadInput(t *testing.T) {
 	for want, spoil := range map[string]func(*schema.Network, *Options){
 		"--clusters is 11":   func(_ *schema.Network, o *Options) { o.Clusters = 11 },
 		"--clusters is -1":   func(_ *schema.Network, o *Options) { o.Clusters = -1 },
-		"has weight -1":      func(n *schema.Network, _ *Options) { n.Edges[0].Weight = -1 },
+		"has weight -Inf":    func(n *schema.Network, _ *Options) { n.Edges[0].Weight = math.Inf(-1) },
 		"distinct, sorted":   func(n *schema.Network, _ *Options) { n.Edges[1] = n.Edges[0] },
 		`"p00001" in game`:   func(n *schema.Network, _ *Options) { n.Benefits[2] = math.NaN() },
 		"there are 3 action": func(n *schema.Network, _ *Options) { n.Benefits = n.Benefits[:3] },

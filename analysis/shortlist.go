@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,7 +19,7 @@ type prospect struct {
 	slope float64
 }
 
-// slopes gives the derivative of the Gini coefficient in the weight of any pair, up to
+// slopes gives the derivative of the Gini coefficient in the size of any pair's new tie, up to
 // a positive factor, as z_i·a_j + z_j·a_i. One solve for z serves all pairs.
 type slopes struct {
 	g          game
@@ -26,14 +27,14 @@ type slopes struct {
 	z, actions []float64
 }
 
-func newSlopes(ctx context.Context, g game, actions []float64) (slopes, error) {
+func newSlopes(ctx context.Context, g game, actions []float64, weight float64) (slopes, error) {
 	n := g.players()
 	k := len(actions) / n
 	earned := payoffs(actions, k)
 	now := gini(slices.Clone(earned))
 	weighted := make([]float64, len(actions))
 	for rank, i := range ascending(earned) {
-		floats.ScaleTo(weighted[i*k:(i+1)*k], g.beta*(rankWeight(rank, n)-now), actions[i*k:(i+1)*k])
+		floats.ScaleTo(weighted[i*k:(i+1)*k], g.beta*math.Copysign(1, weight)*(rankWeight(rank, n)-now), actions[i*k:(i+1)*k])
 	}
 	z, err := g.solve(ctx, weighted, k, 1e-4)
 	return slopes{g, k, z, actions}, err
@@ -48,17 +49,13 @@ func (s slopes) of(p pair) float64 {
 // shortlist returns up to size pairs without a tie whose weight lowers inequality
 // fastest. With spread, a player is in few of them, so that the list is still
 // of use once its first ties are made.
-func shortlist(ctx context.Context, g game, actions []float64, size int, spread bool) ([]pair, error) {
-	s, err := newSlopes(ctx, g, actions)
+func shortlist(ctx context.Context, g game, actions []float64, weight float64, size int, spread bool) ([]pair, error) {
+	s, err := newSlopes(ctx, g, actions, weight)
 	if err != nil {
 		return nil, err
 	}
-	n, perPlayer := g.players(), size
-	if spread {
-		perPlayer = max(2, size/4)
-	}
-	// Each player's few best partners suffice, unless nearly all pairs are wanted.
-	keep := min(perPlayer, leastCandidates+4*size/n)
+	n := g.players()
+	perPlayer, keep := listShares(n, size, spread)
 	affordable := max(24, int(scanWork/float64(2*n*(s.k+10))))
 	var found []prospect
 	if affordable >= n {
@@ -66,17 +63,49 @@ func shortlist(ctx context.Context, g game, actions []float64, size int, spread 
 	} else {
 		found = s.scanPromising(affordable, keep)
 	}
-	var pairs []pair
-	listed := make([]int, n)
+	return bestPairs(found, n, size, perPlayer), ctx.Err()
+}
+
+// listShares says in how many of a shortlist's pairs a player may be, and how many partners a scan keeps for it.
+func listShares(players, size int, spread bool) (perPlayer, keep int) {
+	perPlayer = size
+	if spread {
+		perPlayer = max(2, size/4)
+	}
+	// Each player's few best partners suffice, unless nearly all pairs are wanted.
+	return perPlayer, min(perPlayer, leastCandidates+4*size/players)
+}
+
+func bestPairs(found []prospect, players, size, perPlayer int) (pairs []pair) {
+	listed, taken := make([]int, players), map[pair]bool{}
 	slices.SortFunc(found, compareProspects)
-	for _, p := range slices.CompactFunc(found, func(a, b prospect) bool { return a.pair == b.pair }) {
-		if len(pairs) < size && listed[p.i] < perPlayer && listed[p.j] < perPlayer {
-			pairs = append(pairs, p.pair)
+	for _, p := range found {
+		if len(pairs) < size && listed[p.i] < perPlayer && listed[p.j] < perPlayer && !taken[p.pair] {
+			pairs, taken[p.pair] = append(pairs, p.pair), true
 			listed[p.i]++
 			listed[p.j]++
 		}
 	}
-	return pairs, ctx.Err()
+	return pairs
+}
+
+// takeUnscanned returns up to count of the players who are not yet scanned, and marks them.
+func takeUnscanned(players []int, count int, scanned []bool) (taken []int) {
+	for _, i := range players {
+		if len(taken) < count && !scanned[i] {
+			taken, scanned[i] = append(taken, i), true
+		}
+	}
+	return taken
+}
+
+// partnersOf sorts the prospects, and lists their players from the best pair down.
+func partnersOf(found []prospect) (players []int) {
+	slices.SortFunc(found, compareProspects)
+	for _, p := range found {
+		players = append(players, p.i, p.j)
+	}
+	return players
 }
 
 // scanPromising scans only count players against all others. It starts from those
@@ -84,15 +113,10 @@ func shortlist(ctx context.Context, g game, actions []float64, size int, spread 
 // average player is steepest. Then it climbs, by scanning the best partners found.
 func (s slopes) scanPromising(count, keep int) (found []prospect) {
 	const climbs = 4
-	n, scanned := s.g.players(), map[int]bool{}
+	n := s.g.players()
+	scanned := make([]bool, n)
 	scanFirst := func(players []int, count int) {
-		var picked []int
-		for _, i := range players {
-			if len(picked) < count && !scanned[i] {
-				picked, scanned[i] = append(picked, i), true
-			}
-		}
-		found = append(found, s.scan(picked, keep)...)
+		found = append(found, s.scan(takeUnscanned(players, count, scanned), keep)...)
 	}
 	average, towardsAverage := make([]float64, s.k), make([]float64, n)
 	for i := range n {
@@ -108,28 +132,27 @@ func (s slopes) scanPromising(count, keep int) (found []prospect) {
 		scanFirst(order, count/6)
 	}
 	for range climbs {
-		var partners []int
-		slices.SortFunc(found, compareProspects)
-		for _, p := range found {
-			partners = append(partners, p.i, p.j)
-		}
-		scanFirst(partners, count/2/climbs)
+		scanFirst(partnersOf(found), count/2/climbs)
 	}
 	return found
 }
 
 // scan finds the keep steepest partners of each of the players.
 func (s slopes) scan(players []int, keep int) []prospect {
+	return s.g.bestPartners(players, keep, func(at, j int) float64 { return s.of(pair{min(players[at], j), max(players[at], j)}) })
+}
+
+// bestPartners finds, for each of the players, the keep others without a tie to it whose slope is lowest.
+func (g game) bestPartners(players []int, keep int, slope func(at, partner int) float64) []prospect {
 	best := make([][]prospect, len(players))
 	// Several players share each pass over the others, which is bound by memory.
-	s.g.g.Threads.For(len(players), 12, func(_, lo, hi int) {
-		for j := range s.g.players() {
+	g.g.Threads.For(len(players), columnsAtOnce/2, func(_, lo, hi int) {
+		for j := range g.players() {
 			for at := lo; at < hi; at++ {
 				i := players[at]
-				p := prospect{pair: pair{min(i, j), max(i, j)}}
-				p.slope = s.of(p.pair)
+				p := prospect{pair{min(i, j), max(i, j)}, slope(at, j)}
 				full := len(best[at]) == keep
-				if full && p.slope >= best[at][keep-1].slope || i == j || s.g.tied(i, j) {
+				if full && p.slope >= best[at][keep-1].slope || i == j || g.tied(i, j) {
 					continue
 				}
 				place, _ := slices.BinarySearchFunc(best[at], p, compareProspects)

@@ -82,7 +82,7 @@ func TestWhatIfRefusesWhatMakesNoSense(t *testing.T) {
 		"both removed and changed": {RemovePlayers: []string{a}, Benefits: []BenefitChange{{Player: a}}},
 		"named twice":              {AddTies: []Tie{{a, a, 1}}},
 		"no tie to remove":         {RemoveTies: []Tie{{Source: a, Target: alone}}},
-		"weight is -1":             {AddTies: []Tie{{a, b, -1}}},
+		"weight is -Inf":           {AddTies: []Tie{{a, b, math.Inf(-1)}}},
 		"is NaN":                   {Benefits: []BenefitChange{{Player: a, Amount: math.NaN()}}},
 		"must stay below 1":        {AddTies: []Tie{{a, b, 100}}},
 	} {

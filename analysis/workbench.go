@@ -20,10 +20,12 @@ type workbench struct {
 	actions []float64
 	k       int
 	inverse columns
-	// guard is the inverse of I - |beta| G, which is positive definite just while the
-	// game is stable. It is empty for positive beta, where inverse is the same.
-	guard   columns
-	threads parallel.Threads
+	// mirror is the inverse of I + beta G. The game is stable just while that and I - beta G are
+	// positive definite. It is empty where all ties are complements, as the second then implies the first.
+	mirror columns
+	// fixedSquares, if set, has each player's sum of squared actions in further games, which no tie changes.
+	fixedSquares []float64
+	threads      parallel.Threads
 }
 
 // columns holds the pool's columns of (I - beta G)⁻¹.
@@ -36,17 +38,20 @@ type columns struct {
 
 // newWorkbench pools the players of the candidates. It copies actions.
 func newWorkbench(ctx context.Context, g game, actions []float64, weight float64, candidates []pair) (w *workbench, err error) {
-	var pool []int
-	for _, p := range candidates {
-		pool = append(pool, p.i, p.j)
-	}
-	slices.Sort(pool)
-	pool = slices.Compact(pool)
+	pool := playersOf(candidates)
 	w = &workbench{actions: slices.Clone(actions), k: len(actions) / g.players(), threads: g.g.Threads}
-	if w.inverse, err = solveColumns(ctx, g, pool, weight); err == nil && g.beta < 0 {
-		w.guard, err = solveColumns(ctx, game{g.g, -g.beta}, pool, weight)
+	if w.inverse, err = solveColumns(ctx, g, pool, weight); err == nil && (g.beta < 0 || weight < 0 || g.g.Signed()) {
+		w.mirror, err = solveColumns(ctx, game{g.g, -g.beta}, pool, weight)
 	}
 	return w, err
+}
+
+func playersOf(pairs []pair) (players []int) {
+	for _, p := range pairs {
+		players = append(players, p.i, p.j)
+	}
+	slices.Sort(players)
+	return slices.Compact(players)
 }
 
 func solveColumns(ctx context.Context, g game, pool []int, weight float64) (columns, error) {
@@ -62,12 +67,12 @@ func (c columns) response(p pair, xi, xj float64) (u, v float64) {
 	return scale * (own*xj + jj*xi), scale * (own*xi + ii*xj)
 }
 
-// bears says whether I - beta G, for positive beta, stays safely positive definite with the tie.
+// bears says whether I - beta G stays safely positive definite with the tie.
 func (c columns) bears(p pair) bool {
 	// The margin grows with M, or tie after tie could creep to within rounding of the limit.
 	const margin = 1e-5
 	own := math.Sqrt(c.of[p.i][p.i] * c.of[p.j][p.j])
-	return c.pull*(c.of[p.i][p.j]+own) < 1-margin*own
+	return c.pull*c.of[p.i][p.j]+math.Abs(c.pull)*own < 1-margin*own
 }
 
 func (c columns) clone() columns {
@@ -91,7 +96,7 @@ func (c columns) add(p pair) {
 }
 
 func (w *workbench) clone() *workbench {
-	return &workbench{slices.Clone(w.actions), w.k, w.inverse.clone(), w.guard.clone(), w.threads}
+	return &workbench{slices.Clone(w.actions), w.k, w.inverse.clone(), w.mirror.clone(), w.fixedSquares, w.threads}
 }
 
 // responses holds the tie's response in each game.
@@ -111,23 +116,19 @@ func (w *workbench) add(p pair) {
 		floats.AddScaled(actions, w.inverse.of[p.j][row], v)
 	}
 	w.inverse.add(p)
-	if w.guard.of != nil {
-		w.guard.add(p)
+	if w.mirror.of != nil {
+		w.mirror.add(p)
 	}
 }
 
 // weigh returns the Gini coefficient that each candidate, added alone, would give.
 func (w *workbench) weigh(candidates []pair) []float64 {
-	guard := w.guard
-	if guard.of == nil {
-		guard = w.inverse
-	}
 	ginis := make([]float64, len(candidates))
 	w.threads.For(len(candidates), 1+1<<17/len(w.actions), func(_, lo, hi int) {
 		squares := make([]float64, len(w.inverse.of))
 		for at := lo; at < hi; at++ {
 			ginis[at] = unstable
-			if p := candidates[at]; guard.bears(p) {
+			if p := candidates[at]; w.inverse.bears(p) && (w.mirror.of == nil || w.mirror.bears(p)) {
 				w.squaredActionsWith(p, squares)
 				ginis[at] = gini(squares)
 			}
@@ -147,6 +148,19 @@ func (w *workbench) squaredActionsWith(p pair, squares []float64) {
 		}
 		squares[row] = total
 	}
+	if w.fixedSquares != nil {
+		floats.Add(squares, w.fixedSquares)
+	}
+}
+
+// squaredActions returns each player's sum of squared actions.
+func (w *workbench) squaredActions() []float64 {
+	squares := make([]float64, len(w.inverse.of))
+	copy(squares, w.fixedSquares)
+	for cell, a := range w.actions {
+		squares[cell/w.k] += a * a
+	}
+	return squares
 }
 
 // best takes the candidate that gives the least inequality out of the list.
