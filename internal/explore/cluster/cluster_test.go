@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/graph"
 	"gonum.org/v1/gonum/graph/community"
 	"gonum.org/v1/gonum/graph/simple"
@@ -134,4 +135,81 @@ func TestLeadingVectorsMatchADenseDecomposition(t *testing.T) {
 			t.Errorf("vector %d has cosine %v to the true one", c, cosine)
 		}
 	}
+}
+
+// Here ties are as dense between the groups as within them, so only their signs show the groups.
+func TestGroupsOfComplementsAreFoundAmongSubstitutes(t *testing.T) {
+	for _, size := range [][2]int{{60, 2}, {90, 3}, {600, 4}} {
+		groups := size[1]
+		g := planted(size[0], 1, 16*float64(groups), 0)
+		for i := range g.Size() {
+			neighbours, weights := g.Row(i)
+			for e, j := range neighbours {
+				if i%groups != int(j)%groups {
+					weights[e] *= -1
+				}
+			}
+		}
+		labels, err := Louvain(t.Context(), g)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantPlanted(t, "Louvain", labels, groups)
+		if labels, _, err = Spectral(t.Context(), g, groups); err != nil {
+			t.Fatal(err)
+		}
+		wantPlanted(t, "spectral", labels, groups)
+	}
+}
+
+// signedModularity is the definition, times the total strength.
+func signedModularity(g *sparse.Matrix, labels []int) (q float64) {
+	for _, sign := range []float64{1, -1} {
+		var inside, total float64
+		ofGroup := make([]float64, len(labels))
+		for i, label := range labels {
+			neighbours, weights := g.Row(i)
+			for e, j := range neighbours {
+				w := max(0, sign*weights[e])
+				if total, ofGroup[label] = total+w, ofGroup[label]+w; labels[j] == label {
+					inside += w
+				}
+			}
+		}
+		q += sign * (inside - floats.Dot(ofGroup, ofGroup)/total)
+	}
+	return q
+}
+
+func TestSignedLouvainNearsTheBestOfAllPartitions(t *testing.T) {
+	const n, trials = 8, 20
+	random := rand.New(rand.NewPCG(1, 4))
+	var reached, possible float64
+	for range trials {
+		edges := []schema.Edge{{Source: 0, Target: 1, Weight: 1}, {Source: 0, Target: 2, Weight: -1}}
+		for i := 1; i < n; i++ {
+			for j := i + 1; j < n; j++ {
+				if random.Float64() < 0.5 {
+					edges = append(edges, schema.Edge{Source: i, Target: j, Weight: 0.3 + random.NormFloat64()})
+				}
+			}
+		}
+		g, labels := sparse.FromEdges(n, edges, 0), make([]int, n)
+		var best func(i, used int) float64
+		best = func(i, used int) (q float64) {
+			if i == n {
+				return signedModularity(g, labels)
+			}
+			for labels[i] = 0; labels[i] <= used; labels[i]++ {
+				q = max(q, best(i+1, max(used, labels[i]+1)))
+			}
+			return q
+		}
+		found, _ := Louvain(t.Context(), g)
+		reached, possible = reached+signedModularity(g, found), possible+best(0, 0)
+	}
+	if share := reached / possible; share < 0.95 || share > 1+1e-12 {
+		t.Errorf("Louvain reaches %.3f of the best signed modularity", share)
+	}
+	t.Log(reached / possible)
 }

@@ -11,6 +11,7 @@ import (
 // Spectral labels each player with one of k clusters, by Shi and Malik's normalised
 // spectral clustering: k-means on the k leading eigenvectors of the random walk on g.
 // A player without ties has no place in that walk, and is alone in a further cluster.
+// Negative weights enter with their sign, as in the signed Laplacian of Kunegis and others (2010).
 func Spectral(ctx context.Context, g *sparse.Matrix, k int) (labels []int, warnings []string, err error) {
 	walk, tied, scales := normalised(g)
 	labels = identity(g.Size())
@@ -50,7 +51,11 @@ func Spectral(ctx context.Context, g *sparse.Matrix, k int) (labels []int, warni
 // and the diagonal of D^-½. D holds the strengths.
 func normalised(g *sparse.Matrix) (walk *sparse.Matrix, tied []int, scales []float64) {
 	position := make([]int32, g.Size())
-	for i, strength := range g.RowSums() {
+	strengths := g.RowSums()
+	if g.Signed() {
+		strengths = g.Strengths()
+	}
+	for i, strength := range strengths {
 		if strength > 0 {
 			position[i] = int32(len(tied))
 			tied, scales = append(tied, i), append(scales, 1/math.Sqrt(strength))
@@ -65,7 +70,7 @@ func normalised(g *sparse.Matrix) (walk *sparse.Matrix, tied []int, scales []flo
 	for at, i := range tied {
 		neighbours, weights := g.Row(i)
 		for e, j := range neighbours {
-			if weights[e] > 0 {
+			if weights[e] != 0 {
 				walk.Columns = append(walk.Columns, position[j])
 				walk.Values = append(walk.Values, weights[e]*(scales[at]*scales[position[j]]))
 			}
