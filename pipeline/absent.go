@@ -43,7 +43,7 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 	if b.split.PartitionBy == "" && b.split.Window == 0 {
 		return nil
 	}
-	earlier, err := b.pipeline.latestRuns(ctx, b.job.Target.Network)
+	earlier, err := b.pipeline.latestRuns(ctx, b.job.Target.Network, b.job.Target.LabelPrefix)
 	if err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 		return nil
 	}
 	for _, name := range s.Absent {
-		if _, err := b.pipeline.drop(ctx, name); err != nil {
+		if _, err := b.pipeline.drop(ctx, name, b.job.Target.LabelPrefix); err != nil {
 			return err
 		}
 		s.Dropped = append(s.Dropped, name)
@@ -79,14 +79,14 @@ func (b *batch) settleAbsent(ctx context.Context, present presence) error {
 }
 
 // latestRuns maps each network of the graph or the store whose name begins with prefix to its latest run.
-func (p *Pipeline) latestRuns(ctx context.Context, prefix string) (map[string]*schema.Run, error) {
+func (p *Pipeline) latestRuns(ctx context.Context, prefix, labelPrefix string) (map[string]*schema.Run, error) {
 	latest := map[string]*schema.Run{}
 	note := func(run *schema.Run) {
 		if known := latest[run.Network]; known == nil || run.ReadAt.After(known.ReadAt) {
 			latest[run.Network] = run
 		}
 	}
-	graph, history, err := p.open(ctx)
+	graph, history, err := p.open(ctx, labelPrefix)
 	if err != nil {
 		return nil, err
 	}

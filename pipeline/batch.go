@@ -153,27 +153,20 @@ func (b *batch) syncPartition(ctx context.Context, partition schema.Partition) [
 	if partition.Err != nil {
 		return []outcome{b.report(ctx, b.recordFailure(ctx, b.newRun(job, partition.Value), partition.Err))}
 	}
-	table := partition.Table
-	if b.split.Window == 0 {
-		result, err := b.syncOne(ctx, b.newRun(job.withTable(table), partition.Value))
-		return []outcome{b.report(ctx, outcome{result.Run, err})}
-	}
-
 	var outcomes []outcome
 	var before *Result
-	games, end := table.Games.Text, 0
-	for i, start := range b.split.windowStarts(len(games)) {
-		end = start + b.split.Window
-		window := job.child("@", games[end-1]).withTable(windowOf(table, start, end))
-		r := b.newRun(window, partition.Value)
-		r.summary.Window = &schema.Window{Series: job.Target.Network, Index: i + 1, FirstGame: games[start], LastGame: games[end-1]}
+	for network, table := range b.split.networks(job, partition.Table) {
+		r := b.newRun(network, partition.Value)
+		if games := table.Games.Text; b.split.Window > 0 {
+			r.summary.Window = &schema.Window{Series: job.Target.Network, Index: len(outcomes) + 1, FirstGame: games[0], LastGame: games[len(games)-1]}
+		}
 		if r.before = before; before != nil {
 			r.summary.Window.Previous = before.Run.Network
 		}
 		result, err := b.syncOne(ctx, r)
 		outcomes, before = append(outcomes, b.report(ctx, outcome{result.Run, err})), result
 	}
-	if left := len(games) - end; left > 0 {
+	if left := b.split.gamesAfterWindows(partition.Table.Games.Len()); left > 0 {
 		b.pipeline.config.Logger.Info("the newest games do not yet fill a window", "network", job.Target.Network, "games", left)
 	}
 	return outcomes

@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/graphlearn/graphlearn/connectors/file"
+	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/connectors/postgres"
 	"github.com/graphlearn/graphlearn/internal/failure/redact"
+	"github.com/graphlearn/graphlearn/learner"
+	"github.com/graphlearn/graphlearn/schema"
 )
 
 // Finding is the outcome of one of the tests of [Pipeline.Check].
@@ -25,7 +29,7 @@ type Finding struct {
 // estimates the size of its result. It reads the whole source, but solves and
 // writes nothing. It goes on after a failure, and returns the first as its error.
 func (p *Pipeline) Check(ctx context.Context, job Job, split Split) ([]Finding, error) {
-	c := &checker{pipeline: p, job: job, split: split}
+	c := &checker{pipeline: p, job: job, split: split, tables: map[string]*schema.Table{}}
 	if err := cmp.Or(p.validate(job), split.validate(job)); err != nil {
 		c.note("settings", "", nil, err)
 		return c.findings, err
@@ -55,8 +59,8 @@ type checker struct {
 	split    Split
 	findings []Finding
 	err      error
-	// largest is the most players in one network.
-	largest int
+	// tables has the players of each network that can be learned, by its name.
+	tables map[string]*schema.Table
 }
 
 func (c *checker) note(subject, detail string, warnings []string, err error) {
@@ -91,51 +95,56 @@ func (c *checker) checkPostgres(ctx context.Context) bool {
 	return true
 }
 
-// Mean degrees between which the default settings fall on real tables.
-const fewNeighbours, manyNeighbours = 5, 40
-
 func (c *checker) checkTable(ctx context.Context) {
-	b := c.pipeline.newBatch(c.job, c.split)
-	c.pipeline.config.Progress("reading " + b.source)
+	c.pipeline.config.Progress("reading " + describe(c.job.Source))
 	partitions, err := c.split.read(ctx, c.job, c.pipeline.config.Progress)
 	if err != nil {
 		c.note("table", "", nil, err)
 		return
 	}
-	var networks, nodes, players, games, cells, fewEdges, manyEdges int
+	var size size
 	var warnings []string
 	for _, partition := range partitions {
 		where := ""
 		if c.split.PartitionBy != "" {
 			where = fmt.Sprintf("partition %q: ", partition.Value)
 		}
-		if partition.Err != nil {
-			c.note("table", "", nil, fmt.Errorf("%s%w", where, partition.Err))
+		if err := c.checkPartition(ctx, partition, &size); err != nil {
+			c.note("table", "", nil, fmt.Errorf("%s%w", where, err))
 			continue
 		}
-		table, count := partition.Table, len(b.networksOf(partition))
-		n := table.Players.Len()
-		networks, nodes, players, cells = networks+count, nodes+count*n, players+n, cells+len(table.Actions)
-		games, c.largest = max(games, table.Games.Len()), max(c.largest, n)
-		fewEdges += count * n * min(n-1, fewNeighbours) / 2
-		manyEdges += count * n * min(n-1, manyNeighbours) / 2
-		for _, warning := range table.Warnings {
+		size.addTable(partition.Table)
+		for _, warning := range partition.Table.Warnings {
 			warnings = append(warnings, where+warning)
 		}
 	}
-	if networks == 0 {
+	if size.players == 0 {
 		return
 	}
-	detail := fmt.Sprintf("%d players, %d games", players, games)
-	if c.split.PartitionBy != "" {
-		detail = fmt.Sprintf("%d players in all, up to %d in a partition, and up to %d games", players, c.largest, games)
-	}
-	c.note("table", detail, warnings, nil)
+	c.note("table", size.describeTables(c.split.PartitionBy != ""), warnings, nil)
 	if c.job.Out.Scores {
-		err = file.CheckScores(c.largest)
+		err = file.CheckScores(size.largestNetwork)
 	}
-	c.note("size", fmt.Sprintf("networks: %d; nodes: %d; edges: roughly %d to %d on default settings; actions in memory: %d MB",
-		networks, nodes, fewEdges, manyEdges, 1+8*cells/1_000_000), nil, err)
+	c.note("size", size.describeNetworks(), nil, err)
+}
+
+// checkPartition asks of each of a partition's networks what a sync would ask before it solves.
+func (c *checker) checkPartition(ctx context.Context, partition schema.Partition, size *size) error {
+	if partition.Err != nil {
+		return partition.Err
+	}
+	for job, table := range c.split.networks(c.split.jobFor(c.job, partition.Value), partition.Table) {
+		err := cmp.Or(context.Cause(ctx), c.pipeline.validate(job), learner.Check(table, job.Settings))
+		if err != nil && c.split.Window > 0 {
+			return fmt.Errorf("the window that ends with game %q: %w", table.Games.Text[c.split.Window-1], err)
+		} else if err != nil {
+			return err
+		}
+		size.addNetwork(table)
+		// The numbers stay behind, as overlapping windows would hold many times the table.
+		c.tables[job.Target.Network] = &schema.Table{Players: table.Players, Games: table.Games, Properties: table.Properties}
+	}
+	return nil
 }
 
 func (c *checker) checkGraph(ctx context.Context) (detail string, warnings []string, err error) {
@@ -151,9 +160,8 @@ func (c *checker) checkGraph(ctx context.Context) (detail string, warnings []str
 		fmt.Sprintf("; may write; about %d edges fit in one transaction", found.TransactionEdges)
 	if current := found.Current; current != nil && c.split == (Split{}) {
 		detail += fmt.Sprintf("; the network now has %d players and %d edges", current.Run.Players, current.Run.Edges)
-		if c.largest > 0 && !c.job.Force {
-			err = refuseLoss(current, c.largest)
-		}
 	}
-	return detail, found.Warnings, err
+	more, err := graph.Rehearse(ctx, c.job.Target, c.tables, neo4j.PublishOptions{Force: c.job.Force})
+	more = slices.DeleteFunc(more, func(warning string) bool { return slices.Contains(found.Warnings, warning) })
+	return detail, slices.Concat(found.Warnings, more), err
 }

@@ -15,6 +15,8 @@ import (
 type DropOptions struct {
 	// All also drops the partitions and windows that batches have made under the name.
 	All bool
+	// LabelPrefix is that of the network's target.
+	LabelPrefix string
 }
 
 // Removal is the summary of a drop.
@@ -43,7 +45,7 @@ func (p *Pipeline) Drop(ctx context.Context, network string, options DropOptions
 
 func (p *Pipeline) dropInto(ctx context.Context, removal *Removal, options DropOptions) error {
 	network := removal.Network
-	if err := (neo4j.Target{Network: network}).Validate(); err != nil {
+	if err := (neo4j.Target{Network: network, LabelPrefix: options.LabelPrefix}).Validate(); err != nil {
 		return err
 	}
 	if p.config.Neo4j == nil {
@@ -51,7 +53,7 @@ func (p *Pipeline) dropInto(ctx context.Context, removal *Removal, options DropO
 	}
 	names := []string{network}
 	if options.All {
-		known, err := p.latestRuns(ctx, network)
+		known, err := p.latestRuns(ctx, network, options.LabelPrefix)
 		if err != nil {
 			return err
 		}
@@ -60,7 +62,7 @@ func (p *Pipeline) dropInto(ctx context.Context, removal *Removal, options DropO
 	}
 
 	for _, name := range names {
-		changes, err := p.drop(ctx, name)
+		changes, err := p.drop(ctx, name, options.LabelPrefix)
 		if err != nil {
 			return err
 		}
@@ -77,6 +79,9 @@ func (p *Pipeline) dropInto(ctx context.Context, removal *Removal, options DropO
 		if !options.All {
 			message += "; if it was split into partitions or windows, pass --all"
 		}
+		if options.LabelPrefix == "" {
+			message += "; if it has a --label-prefix, give that too"
+		}
 		p.config.Logger.Warn(message, "network", network)
 	}
 	return nil
@@ -92,9 +97,9 @@ func splitFrom(network string, run *schema.Run) bool {
 }
 
 // drop returns nil if the graph did not have the network. The store alone may have known it.
-func (p *Pipeline) drop(ctx context.Context, network string) (changes *schema.Changes, err error) {
+func (p *Pipeline) drop(ctx context.Context, network, labelPrefix string) (changes *schema.Changes, err error) {
 	p.config.Progress("dropping " + network)
-	graph, history, err := p.open(ctx)
+	graph, history, err := p.open(ctx, labelPrefix)
 	if err != nil {
 		return nil, err
 	}

@@ -110,11 +110,15 @@ func (p *Pipeline) requireStore(ctx context.Context) (*store.Store, error) {
 	return p.openStore(ctx)
 }
 
-func (p *Pipeline) open(ctx context.Context) (*neo4j.Graph, *store.Store, error) {
+// open returns the graph as the networks under a label prefix see it, and the store.
+func (p *Pipeline) open(ctx context.Context, labelPrefix string) (*neo4j.Graph, *store.Store, error) {
 	history, err := p.openStore(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	graph, err := p.openGraph(ctx)
+	if graph != nil {
+		graph = graph.WithLabelPrefix(labelPrefix)
+	}
 	return graph, history, err
 }

@@ -182,11 +182,39 @@ func TestWindows(t *testing.T) {
 func TestFolderNamesAreDistinctAndStayInside(t *testing.T) {
 	seen := map[string]bool{}
 	for _, value := range []string{"", ".", "..", "../x", "a/b", "a%2Fb", `a\b`, "C:", "St. Gallen", "Zürich", "a.", "a ", "a", "%"} {
-		name := folderName(value)
+		name := folderName(value, "linux")
 		if seen[name] || !filepath.IsLocal(name) || filepath.Base(name) != name || name == "." {
 			t.Errorf("%q is in the folder %q", value, name)
 		}
 		seen[name] = true
+	}
+}
+
+func TestFoldersSuitWindowsAndStayAsTheyAreElsewhere(t *testing.T) {
+	for value, want := range map[string]string{
+		"AUX": "%41UX", "con": "%63on", "Nul.txt": "%4Eul.txt", "COM1": "%43OM1", "lpt9 .a": "%6Cpt9 .a", "CONGO": "CONGO", "COM10": "COM10",
+	} {
+		if got, elsewhere := folderName(value, "windows"), folderName(value, "linux"); got != want || elsewhere != value {
+			t.Errorf("%q is in %q on Windows, and in %q on Linux", value, got, elsewhere)
+		}
+	}
+	for system, refused := range map[string]bool{"windows": true, "darwin": true, "linux": false} {
+		partitions := []schema.Partition{{Value: "North"}, {Value: "east"}, {Value: "north"}}
+		refuseSharedFolders(partitions, system)
+		if partitions[0].Err != nil || partitions[1].Err != nil || (partitions[2].Err != nil) != refused {
+			t.Errorf("on %s: %v", system, partitions)
+		}
+	}
+}
+
+func TestWindowsWarnOfAGuessedOrder(t *testing.T) {
+	table := sampleTable()
+	table.Warnings, table.GameOrderGuess = nil, "the games were sorted by name"
+	for window, want := range []int{0, 1} {
+		partitions, err := Split{Window: window}.read(t.Context(), Job{Source: FromTable(table)}, func(string) {})
+		if err != nil || len(partitions[0].Table.Warnings) != want {
+			t.Errorf("a window of %d gives %+v, %v", window, partitions, err)
+		}
 	}
 }
 

@@ -35,7 +35,9 @@ type run struct {
 	// recorded says that the store has this run.
 	recorded bool
 
-	log      *slog.Logger
+	log *slog.Logger
+	// logged has the warnings that are in the log already.
+	logged   []string
 	progress func(string)
 	began    time.Time
 	summary  *schema.Run
@@ -175,7 +177,14 @@ func (r *run) warn(warnings ...string) {
 	for _, warning := range warnings {
 		if !slices.Contains(r.summary.Warnings, warning) {
 			r.summary.Warnings = append(r.summary.Warnings, warning)
-			r.log.Warn(warning)
+			r.logWarning(warning)
 		}
+	}
+}
+
+func (r *run) logWarning(warning string) {
+	if !slices.Contains(r.logged, warning) {
+		r.logged = append(r.logged, warning)
+		r.log.Warn(warning)
 	}
 }

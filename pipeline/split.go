@@ -2,12 +2,10 @@ package pipeline
 
 import (
 	"context"
-	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
@@ -56,6 +54,9 @@ func (s Split) read(ctx context.Context, job Job, progress func(string)) (partit
 		return nil, err
 	}
 	partitions = slices.Clone(partitions)
+	if job.Out.Path != "" {
+		refuseSharedFolders(partitions, runtime.GOOS)
+	}
 	var tables []*schema.Table
 	for i := range partitions {
 		p := &partitions[i]
@@ -66,6 +67,9 @@ func (s Split) read(ctx context.Context, job Job, progress func(string)) (partit
 		if games := p.Table.Games.Len(); games < s.Window {
 			p.Table, p.Err = nil, fault.Invalid("--window is %d, but the table has only %d games", s.Window, games)
 			continue
+		}
+		if guess := p.Table.GameOrderGuess; s.Window > 0 && guess != "" {
+			p.Table.Warnings = append(p.Table.Warnings, "--window may not follow time: "+guess+"; name the games by dates such as 2024-01-31, or by numbers")
 		}
 		tables = append(tables, p.Table)
 	}
@@ -90,26 +94,7 @@ func (job Job) child(separator, name string) Job {
 	}
 	job.Target.Network += separator + name
 	if job.Out.Path != "" {
-		job.Out.Path = filepath.Join(job.Out.Path, folderName(name))
+		job.Out.Path = filepath.Join(job.Out.Path, folderName(name, runtime.GOOS))
 	}
 	return job
-}
-
-// folderName escapes, as a URL does, all that could lead out of a folder or trouble a file system.
-func folderName(name string) string {
-	if name == "" {
-		return "%"
-	}
-	var escaped strings.Builder
-	for i, r := range name {
-		inner := i > 0 && i < len(name)-1
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' || r == '_' || inner && (r == '.' || r == ' ') {
-			escaped.WriteRune(r)
-			continue
-		}
-		for _, b := range []byte(string(r)) {
-			fmt.Fprintf(&escaped, "%%%02X", b)
-		}
-	}
-	return escaped.String()
 }

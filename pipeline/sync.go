@@ -66,7 +66,7 @@ func (r *run) steps(ctx context.Context) error {
 		return r.unchanged(&stored.Run)
 	}
 
-	if err := r.refuseEarly(published); err != nil {
+	if err := r.refuseEarly(ctx, table, published); err != nil {
 		return err
 	}
 	// Scores are not stored, so only a solve can give them.
@@ -159,7 +159,14 @@ func (r *run) adopt(earlier *schema.Run) {
 }
 
 // refuseEarly spares a solve whose result could not be written.
-func (r *run) refuseEarly(published *neo4j.Published) error {
+func (r *run) refuseEarly(ctx context.Context, table *schema.Table, published *neo4j.Published) error {
+	// A first publication is where other people's nodes and constraints get in the way.
+	// A batch's networks are small and many, so there the solve costs less than asking.
+	if published == nil && r.graph != nil && r.summary.Batch == "" {
+		if err := r.rehearse(ctx, table); err != nil {
+			return err
+		}
+	}
 	if published != nil && !r.job.Force && !r.job.DryRun {
 		if err := refuseLoss(published, r.summary.Players); err != nil {
 			return err
@@ -169,6 +176,17 @@ func (r *run) refuseEarly(published *neo4j.Published) error {
 		return file.CheckScores(r.summary.Players)
 	}
 	return nil
+}
+
+// rehearse logs what the publication will warn of, while there is still time to stop it.
+func (r *run) rehearse(ctx context.Context, table *schema.Table) error {
+	defer r.stage("compare", "looking at the graph")()
+	target := r.job.Target
+	warnings, err := r.graph.Rehearse(ctx, target, map[string]*schema.Table{target.Network: table}, neo4j.PublishOptions{Force: r.job.Force})
+	for _, warning := range warnings {
+		r.logWarning(warning)
+	}
+	return err
 }
 
 // refuseLoss goes by counts. Publishing has the last word, as it knows the players by name.
@@ -252,7 +270,7 @@ func (r *run) warmStart(ctx context.Context, stored *store.Entry) *schema.Networ
 			return network
 		}
 	} else if r.graph != nil {
-		if network, earlier, err := r.graph.Read(ctx, r.before.Run.Network); err == nil {
+		if network, earlier, err := r.graph.WithLabelPrefix(r.job.Target.LabelPrefix).Read(ctx, r.before.Run.Network); err == nil {
 			r.summary.WarmStart = earlier.ID
 			return network
 		}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
@@ -36,10 +37,7 @@ func (job Job) givenTies() (given []givenTies) {
 
 // validateTies refuses at the first run what would feed the second its own edges.
 func (job Job) validateTies() error {
-	written := job.Target.RelationshipType
-	if written == "" {
-		written = schema.RelationshipType
-	}
+	written := cmp.Or(job.Target.RelationshipType, schema.RelationshipType)
 	for _, given := range job.givenTies() {
 		if read, ok := given.source.(neo4j.Ties); ok && read.Type == written && read.NodeLabel == job.Target.NodeLabel {
 			return fault.Invalid("%s reads the relationships of type %q, which this network writes, and learned edges are no evidence; "+

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -17,6 +18,30 @@ func (s Split) windowStarts(games int) []int {
 		starts = append(starts, start)
 	}
 	return starts
+}
+
+// gamesAfterWindows counts the newest games, which are in no window yet.
+func (s Split) gamesAfterWindows(games int) int {
+	if s.Window == 0 || games < s.Window {
+		return 0
+	}
+	return (games - s.Window) % cmp.Or(s.Step, s.Window)
+}
+
+// networks yields the job and the table of each window of a partition, or of the partition itself if there are none.
+func (s Split) networks(job Job, table *schema.Table) iter.Seq2[Job, *schema.Table] {
+	return func(yield func(Job, *schema.Table) bool) {
+		if s.Window == 0 {
+			yield(job.withTable(table), table)
+			return
+		}
+		for _, start := range s.windowStarts(table.Games.Len()) {
+			window := windowOf(table, start, start+s.Window)
+			if !yield(job.child("@", window.Games.Text[s.Window-1]).withTable(window), window) {
+				return
+			}
+		}
+	}
 }
 
 // windowOf cuts games [from, to) out of a table. It leaves out players who have only gaps there, or no event.

@@ -46,7 +46,7 @@ func (p *Pipeline) Work(ctx context.Context, options WorkOptions) error {
 	if err := p.validateWork(options); err != nil {
 		return err
 	}
-	_, history, err := p.open(ctx)
+	_, history, err := p.open(ctx, "")
 	if err != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ func dropCommand() command {
 		groups: []flagGroup{
 			{"Network", []cli.Flag{
 				networkFlag(),
+				labelPrefixFlag(),
 				&cli.BoolFlag{Name: "all", Usage: "also remove its partitions and windows"},
 				&cli.BoolFlag{Name: "json", Usage: "print what was removed on standard output as JSON, also after a failure"},
 			}},
@@ -35,7 +36,7 @@ func runDrop(c *cli.Context, ui *console) error {
 		return err
 	}
 	defer p.Close()
-	removal, err := p.Drop(c.Context, c.String("network"), pipeline.DropOptions{All: c.Bool("all")})
+	removal, err := p.Drop(c.Context, c.String("network"), pipeline.DropOptions{All: c.Bool("all"), LabelPrefix: c.String("label-prefix")})
 	if !c.Bool("json") {
 		return err
 	}

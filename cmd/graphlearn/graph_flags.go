@@ -35,18 +35,26 @@ func neo4jFrom(c *cli.Context) (neo4j.Config, error) {
 	}, nil
 }
 
-// openGraph connects as neo4jFlags say. The caller closes the graph.
+// openGraph connects as neo4jFlags and labelPrefixFlag say. The caller closes the graph.
 func openGraph(c *cli.Context, ui *console) (*neo4j.Graph, error) {
 	config, err := neo4jFrom(c)
 	if err != nil {
 		return nil, err
 	}
 	config.Logger = ui.log
-	return neo4j.Open(c.Context, config)
+	graph, err := neo4j.Open(c.Context, config)
+	if err != nil {
+		return nil, err
+	}
+	return graph.WithLabelPrefix(c.String("label-prefix")), nil
 }
 
 func networkFlag() cli.Flag {
 	return &cli.StringFlag{Name: "network", Usage: "the network's `NAME`"}
+}
+
+func labelPrefixFlag() cli.Flag {
+	return &cli.StringFlag{Name: "label-prefix", Usage: "put `TEXT` before the labels Player and Network, in a database that has its own use for them"}
 }
 
 func targetFlags() flagGroup {
@@ -56,6 +64,7 @@ func targetFlags() flagGroup {
 		&cli.StringFlag{Name: "node-key", Usage: "the `PROPERTY` of those nodes that holds the player's id"},
 		&cli.StringFlag{Name: "relationship-type", Usage: "the `TYPE` of the edges", DefaultText: schema.RelationshipType},
 		&cli.StringFlag{Name: "property-prefix", Usage: "start the name of each property put on a node with `TEXT`, so that networks can share nodes"},
+		labelPrefixFlag(),
 	}}
 }
 
@@ -66,6 +75,7 @@ func targetFrom(c *cli.Context) (neo4j.Target, error) {
 		NodeKey:          c.String("node-key"),
 		RelationshipType: c.String("relationship-type"),
 		PropertyPrefix:   c.String("property-prefix"),
+		LabelPrefix:      c.String("label-prefix"),
 	}
 	// Spelling out the default must not change a run's fingerprint.
 	if target.RelationshipType == schema.RelationshipType {

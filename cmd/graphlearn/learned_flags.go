@@ -15,6 +15,7 @@ func learnedFlags() []flagGroup {
 		storeFlag(),
 		runFlag(),
 		networkFlag(),
+		labelPrefixFlag(),
 	}}, neo4jFlags()}
 }
 

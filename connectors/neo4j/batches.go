@@ -15,7 +15,7 @@ const lanes = 2
 // sign marks the network as unfinished, and notes every key that the batches
 // may write, so that whoever comes after a crash knows what is ours.
 func (w *writer) sign(tx *transaction, p *plan) error {
-	return writeHeader(tx, w.network, with(w.job.claim(), params{
+	return writeHeader(tx, w.target, with(w.job.claim(), params{
 		"status": statusPublishing, "publisher": w.signature, "fingerprint": nil,
 		"pendingNodeKeys": p.keys.node, "pendingEdgeKeys": p.keys.edge,
 	}))
@@ -23,7 +23,7 @@ func (w *writer) sign(tx *transaction, p *plan) error {
 
 // checkSignature takes the lock, and fails if another writer has taken over.
 func (w *writer) checkSignature(tx *transaction) error {
-	ours, err := lockBatch(tx, w.network, w.signature)
+	ours, err := lockBatch(tx, w.target, w.signature)
 	if err == nil && !ours {
 		return w.job.overtaken()
 	}

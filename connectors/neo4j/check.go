@@ -2,8 +2,10 @@ package neo4j
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/schema"
 )
 
 // Inspection is what [Graph.Check] learned of a server.
@@ -18,9 +20,6 @@ type Inspection struct {
 	Current  *Published
 	Warnings []string
 }
-
-// errRollBack ends a trial write.
-var errRollBack = errors.New("rolled back")
 
 // Check tests what a publication to the target needs: the format, the
 // constraints, the right to write and any existing nodes. It commits nothing.
@@ -53,40 +52,56 @@ func (g *Graph) inspect(ctx context.Context, t Target, found *Inspection) error 
 		return err
 	}
 	found.TransactionEdges = budget / (relationshipBytes + propertyBytes)
-	if found.Warnings, err = g.indexWarnings(ctx, t); err != nil {
+	if found.Warnings, err = g.schemaWarnings(ctx, t); err != nil {
 		return err
 	}
-	constraints := []constraint{uniqueNetworks, uniquePlayers}
-	if t.enriches() {
-		constraints = constraints[:1]
-	}
-	for _, c := range constraints {
-		index, err := g.findIndex(ctx, c)
-		if err != nil && !forbidden(err) {
-			return err
-		}
-		if index != nil && !index.constrained && index.name != c.name {
-			return c.inTheWay(index)
-		}
-	}
-	if err := g.transact(ctx, 0, func(tx *transaction) error { return tryWriting(tx, t) }); !errors.Is(err, errRollBack) {
+	if err := g.checkRights(ctx, t); err != nil {
 		return err
 	}
-	return nil
+	return g.trial(ctx, 0, func(tx *transaction) error { return tryWriting(tx, t) })
+}
+
+// checkRights tests the rights that only a first publication needs.
+func (g *Graph) checkRights(ctx context.Context, t Target) error {
+	rights, err := g.privileges(ctx)
+	if err != nil {
+		return err
+	}
+	missing, err := g.missingConstraints(ctx, t)
+	if err != nil {
+		return err
+	}
+	if len(missing) > 0 && rights.lack(createConstraints) {
+		return g.mayNotCreate(missing[0])
+	}
+	names, err := usualPropertyNames(t)
+	if err != nil {
+		return err
+	}
+	return g.checkPropertyNames(ctx, rights, names)
+}
+
+// usualPropertyNames are those that every publication to the target writes.
+func usualPropertyNames(t Target) ([]string, error) {
+	names := slices.Concat(keysOf(t, usualMeasures, nil, nil).node[1:], []string{t.marker(), t.key(), "name", "network", "weight", lockKey})
+	header, err := readyProperties(&plan{content: &content{Network: &schema.Network{}}, target: t}, schema.Run{})
+	for _, name := range headerKeys {
+		if header[name] != nil {
+			names = append(names, name)
+		}
+	}
+	return names, err
 }
 
 func tryWriting(tx *transaction, t Target) error {
-	node := "CREATE (n:Player) "
+	node := "CREATE (n:<label>) "
 	if t.enriches() {
 		node = "MATCH (n:<label>) WHERE n.<key> IS NOT NULL WITH n LIMIT 1 "
 	}
 	row, err := tx.row(t.cypher(node+`SET n.<marker> = $network
-		CREATE (:Network), (n)-[r:<type> {network: $network}]->(n) DELETE r RETURN 1`), t.params())
-	switch {
-	case err != nil:
-		return err
-	case row == nil:
+		CREATE (:<header>), (n)-[r:<type> {network: $network}]->(n) DELETE r RETURN 1`), t.params())
+	if err == nil && row == nil {
 		return errNoNodes(t.NodeLabel, t.NodeKey)
 	}
-	return errRollBack
+	return err
 }

@@ -2,6 +2,7 @@ package neo4j
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -14,26 +15,43 @@ type constraint struct {
 	name, label string
 	properties  []string
 	require     string
+	// foreign is true of a node n with the label that graphlearn did not make.
+	foreign string
 }
 
-var (
-	uniqueNetworks = constraint{"graphlearn_network", schema.NetworkLabel, []string{"name"}, "n.name"}
-	uniquePlayers  = constraint{"graphlearn_player", schema.PlayerLabel, []string{"network", "id"}, "(n.network, n.id)"}
-)
+// constraints are those that a publication to the target needs.
+func (t Target) constraints() []constraint {
+	name := "graphlearn_" + t.LabelPrefix
+	all := []constraint{{name + "network", t.headerLabel(), []string{"name"}, "n.name", "n.formatVersion IS NULL"}}
+	if !t.enriches() {
+		all = append(all, constraint{
+			name + "player", t.label(), []string{"network", "id"}, "(n.network, n.id)",
+			"none(key IN keys(n) WHERE key CONTAINS '" + schema.MarginalBenefit + "')",
+		})
+	}
+	return all
+}
 
 // orphanAge is how long an index of ours may lack its constraint before we take its maker for dead.
 const orphanAge = 2 * time.Second
 
 func (c constraint) create() string {
-	return fmt.Sprintf("CREATE CONSTRAINT %s IF NOT EXISTS FOR (n:%s) REQUIRE %s IS UNIQUE", c.name, c.label, c.require)
+	return fmt.Sprintf("CREATE CONSTRAINT %s IF NOT EXISTS FOR (n:%s) REQUIRE %s IS UNIQUE", quote(c.name), quoteLabel(c.label), c.require)
 }
 
 func (g *Graph) ensureConstraints(ctx context.Context, t Target) error {
-	_, err := g.networkConstraint.get(func() (struct{}, error) { return struct{}{}, g.ensure(ctx, uniqueNetworks) })
-	if err == nil && !t.enriches() {
-		_, err = g.playerConstraint.get(func() (struct{}, error) { return struct{}{}, g.ensure(ctx, uniquePlayers) })
+	for _, c := range t.constraints() {
+		if _, err := g.ensured(c).get(func() (struct{}, error) { return struct{}{}, g.ensure(ctx, c) }); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
+}
+
+// ensured remembers that a constraint is in place.
+func (g *Graph) ensured(c constraint) *recent[struct{}] {
+	memory, _ := g.constraints.LoadOrStore(c.name, &recent[struct{}]{})
+	return memory.(*recent[struct{}])
 }
 
 // backingIndex is the index on a constraint's properties.
@@ -56,7 +74,7 @@ func (g *Graph) findIndex(ctx context.Context, c constraint) (*backingIndex, err
 
 func (c constraint) inTheWay(index *backingIndex) error {
 	return fault.Invalid("the index %s is in the way of a uniqueness constraint on the same properties, which indexes them too; "+
-		"run DROP INDEX %s and try again", index.name, quote(index.name))
+		"run DROP INDEX %s and try again, or %s", index.name, quote(index.name), useLabelPrefix)
 }
 
 // ensure trusts only what the server lists. Two creations can race, and one
@@ -81,17 +99,13 @@ func (g *Graph) ensure(ctx context.Context, c constraint) error {
 			orphanSince = time.Now()
 		case time.Since(orphanSince) > orphanAge:
 			g.log.Info("dropping an index that an interrupted run left without its constraint", "index", c.name)
-			_, err = g.statement(ctx, "DROP INDEX "+c.name+" IF EXISTS", nil)
+			_, err = g.statement(ctx, "DROP INDEX "+quote(c.name)+" IF EXISTS", nil)
 		}
 		if err != nil && !lostRace(err) {
 			return err
 		}
-		if index != nil || err != nil {
-			select {
-			case <-ctx.Done():
-				return context.Cause(ctx)
-			case <-time.After(100 * time.Millisecond):
-			}
+		if (index != nil || err != nil) && !sleep(ctx, 100*time.Millisecond) {
+			return context.Cause(ctx)
 		}
 	}
 	return fault.Temporary("Neo4j at %s has not finished this, or has given its name to something else: %s", g.address, c.create())
@@ -105,16 +119,18 @@ func lostRace(err error) bool {
 func (g *Graph) create(ctx context.Context, c constraint) error {
 	_, err := g.statement(ctx, c.create(), nil)
 	if forbidden(err) {
-		return fault.Invalid("user %q may not create constraints in Neo4j at %s; have an administrator run: %s", g.username, g.address, c.create())
+		return g.mayNotCreate(c)
 	}
 	if !hasCode(err, "ConstraintCreationFailed") {
 		return err
 	}
 	// The same code is given for a lost race, so look for the nodes.
-	rows, lookErr := g.statement(ctx, fmt.Sprintf(`MATCH (n:%s) WITH [key IN $properties | n[key]] AS key, count(*) AS nodes
-		WHERE nodes > 1 AND all(part IN key WHERE part IS NOT NULL) RETURN key LIMIT 1`, c.label), params{"properties": c.properties})
-	if lookErr == nil && len(rows) > 0 {
-		return fault.Invalid("%s nodes must be unique by %v, but several have %v; rename them, or use another database", c.label, c.properties, rows[0][0])
+	if duplicates := g.checkDuplicates(ctx, c); errors.Is(duplicates, schema.ErrInvalid) {
+		return duplicates
 	}
 	return err
+}
+
+func (g *Graph) mayNotCreate(c constraint) error {
+	return fault.Invalid("user %q may not create constraints in Neo4j at %s; have an administrator run: %s", g.username, g.address, c.create())
 }

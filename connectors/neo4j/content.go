@@ -18,7 +18,7 @@ type content struct {
 
 // keys names the properties that a network owns.
 type keys struct {
-	// node starts with the benefits, and edge with the weight.
+	// node starts with the benefits, which an event log leaves out, and edge with the weight.
 	node, edge []string
 }
 
@@ -52,6 +52,17 @@ func measureNames(measures []schema.Measure) []string {
 	return names
 }
 
+// edgeColumns names what an edge has besides its weight.
+func edgeColumns(network *schema.Network) []string {
+	names := measureNames(network.EdgeMeasures)
+	if network.TopGames != nil {
+		names = append(names, schema.TopGames)
+	}
+	return names
+}
+
+func (c *content) eventLog() bool { return c.EventBenefits != nil }
+
 func propertyNames(properties []schema.Property) []string {
 	names := make([]string, len(properties))
 	for i, property := range properties {
@@ -67,10 +78,10 @@ func newContent(t Target, network *schema.Network) (*content, error) {
 	if network == nil || network.Players.Len() == 0 || network.Games.Len() == 0 {
 		return nil, fault.Invalid("the network has no players or no games")
 	}
-	c := &content{network, keysOf(t, measureNames(network.PlayerMeasures), propertyNames(network.Properties), measureNames(network.EdgeMeasures))}
+	c := &content{network, keysOf(t, measureNames(network.PlayerMeasures), propertyNames(network.Properties), edgeColumns(network))}
 	for _, err := range []error{
 		checkKeys("node", c.keys.node, t.key(), t.marker()), checkKeys("relationship", c.keys.edge, "network"),
-		c.checkIDs(t), c.checkColumns(), c.checkEdges(),
+		c.checkIDs(t), c.checkBenefits(), c.checkColumns(), c.checkEdges(), c.checkTopGames(),
 	} {
 		if err != nil {
 			return nil, err
@@ -109,11 +120,21 @@ func (c *content) checkIDs(t Target) error {
 	return nil
 }
 
+func (c *content) checkBenefits() error {
+	isMean := func(m schema.Measure) bool {
+		return m.Name == schema.MarginalBenefit && !slices.ContainsFunc(m.Values, math.IsNaN)
+	}
+	switch n, k := c.Players.Len(), c.Games.Len(); {
+	case c.eventLog() && !slices.ContainsFunc(c.PlayerMeasures, isMean):
+		return fault.Invalid("the network of an event log needs a %s for every player", schema.MarginalBenefit)
+	case !c.eventLog() && len(c.Benefits) != n*k:
+		return fault.Invalid("the network has %d benefits for %d players and %d games", len(c.Benefits), n, k)
+	}
+	return nil
+}
+
 func (c *content) checkColumns() error {
 	n := c.Players.Len()
-	if len(c.Benefits) != n*c.Games.Len() {
-		return fault.Invalid("the network has %d benefits for %d players and %d games", len(c.Benefits), n, c.Games.Len())
-	}
 	for _, measure := range c.PlayerMeasures {
 		if len(measure.Values) != n {
 			return fault.Invalid("%s has %d values for %d players", measure.Name, len(measure.Values), n)
@@ -157,10 +178,23 @@ func (c *content) checkEdges() error {
 	return nil
 }
 
+func (c *content) checkTopGames() error {
+	if c.TopGames != nil && (!c.eventLog() || len(c.TopGames) != len(c.Edges)) {
+		return fault.Invalid("%s needs an event log, and a list for each of the %d edges", schema.TopGames, len(c.Edges))
+	}
+	for e, games := range c.TopGames {
+		if slices.ContainsFunc(games, func(game int32) bool { return game < 0 || int(game) >= c.Games.Len() }) {
+			return fault.Invalid("%s of edge %d are %v, but the network has %d games", schema.TopGames, e, games, c.Games.Len())
+		}
+	}
+	return nil
+}
+
 // nodeValue is player i's value of keys.node[key]. It is nil past the end, where the keys of earlier runs follow.
 func (c *content) nodeValue(i, key int) any {
 	measures := len(c.PlayerMeasures)
 	switch {
+	case key == 0 && c.eventLog():
 	case key == 0:
 		k := c.Games.Len()
 		return c.Benefits[i*k : (i+1)*k]
@@ -182,6 +216,12 @@ func (c *content) edgeValue(e, key int) any {
 		return c.Edges[e].Weight
 	case key <= len(c.EdgeMeasures):
 		return measureValue(c.EdgeMeasures[key-1], e)
+	case key == len(c.EdgeMeasures)+1 && c.TopGames != nil:
+		ids := make([]any, len(c.TopGames[e]))
+		for at, game := range c.TopGames[e] {
+			ids[at] = c.Games.Value(int(game))
+		}
+		return ids
 	}
 	return nil
 }
@@ -193,19 +233,23 @@ func measureValue(measure schema.Measure, i int) any {
 		return nil
 	case measure.Integer():
 		return int64(value)
+	case measure.Boolean():
+		return value != 0
 	default:
 		return value
 	}
 }
 
-// same compares a stored value with one of ours, which is a scalar or a []float64.
+// same compares a stored value with one of ours, which is a scalar, a list of benefits or a list of ids.
 func same(stored, ours any) bool {
-	list, ok := ours.([]float64)
-	if !ok {
-		return stored == ours
+	switch list := ours.(type) {
+	case []float64:
+		return slices.EqualFunc(as[[]any](stored), list, func(item any, want float64) bool {
+			got, ok := item.(float64)
+			return ok && (got == want || math.IsNaN(got) && math.IsNaN(want))
+		})
+	case []any:
+		return stored != nil && slices.Equal(as[[]any](stored), list)
 	}
-	return slices.EqualFunc(as[[]any](stored), list, func(item any, want float64) bool {
-		got, ok := item.(float64)
-		return ok && (got == want || math.IsNaN(got) && math.IsNaN(want))
-	})
+	return stored == ours
 }

@@ -1,9 +1,11 @@
-// Package neo4j publishes learned networks to Neo4j 5 or later, and reads them back.
+// Package neo4j publishes learned networks to Neo4j 5.5 or later, and reads them back.
 //
 // [Open] connects. [Graph.Publish] makes the graph equal to a network by writing
 // the difference, and [Graph.Diff] only counts it. [Graph.Current] and
 // [Graph.List] say what is published, [Graph.Read] returns it, and [Graph.Drop]
 // removes it. A [Target] names the network and the nodes that carry it.
+// [Graph.Check] and [Graph.Rehearse] find what would stop a publication, and
+// [Ties] reads the relationships that a graph already has.
 //
 // # How writers keep out of each other's way
 //

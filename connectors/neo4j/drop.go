@@ -14,10 +14,11 @@ import (
 //
 // The error is [ErrNotFound] if there is no such network.
 func (g *Graph) Drop(ctx context.Context, network string) (*Outcome, error) {
-	if err := (Target{Network: network}).Validate(); err != nil {
+	target := g.named(network)
+	if err := target.Validate(); err != nil {
 		return nil, err
 	}
-	w, err := g.newWriter(ctx, network, removal{network}, 0, nil)
+	w, err := g.newWriter(ctx, target, removal{target}, 0, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -33,9 +34,9 @@ func (g *Graph) Drop(ctx context.Context, network string) (*Outcome, error) {
 }
 
 // removal is the job of making a target equal to the empty network.
-type removal struct{ network string }
+type removal struct{ target Target }
 
-func (r removal) lock(tx *transaction) (*header, error) { return lockHeader(tx, r.network, false) }
+func (r removal) lock(tx *transaction) (*header, error) { return lockHeader(tx, r.target, false) }
 
 func (r removal) plan(tx *transaction, h *header) (*plan, error) {
 	if h == nil {
@@ -46,8 +47,8 @@ func (r removal) plan(tx *transaction, h *header) (*plan, error) {
 
 func (r removal) claim() params { return params{} }
 
-func (r removal) finish(tx *transaction, _ *plan) error { return deleteHeader(tx, r.network) }
+func (r removal) finish(tx *transaction, _ *plan) error { return deleteHeader(tx, r.target) }
 
 func (r removal) overtaken() error {
-	return fault.Temporary("another run took over network %q while it was being dropped; stop its syncs and try again", r.network)
+	return fault.Temporary("another run took over network %q while it was being dropped; stop its syncs and try again", r.target.Network)
 }

@@ -78,6 +78,21 @@ func mayPass(err error) bool {
 	return errors.Is(err, errStale) || unreachable(err)
 }
 
+const useLabelPrefix = "give graphlearn labels of its own, as with --label-prefix Learned"
+
+// wayAround names the flag that avoids the constraint of which the server complains.
+func wayAround(message string) string {
+	switch {
+	case strings.HasPrefix(message, "Relationship"):
+		return "give the edges a type of their own with --relationship-type"
+	case strings.Contains(message, schema.NetworkLabel+"`"), strings.Contains(message, schema.PlayerLabel+"`") && strings.Contains(message, "`id`"):
+		return useLabelPrefix
+	case strings.Contains(message, schema.PlayerLabel+"`"):
+		return useLabelPrefix + " (under --node-label, use --property-prefix)"
+	}
+	return "give the nodes' new properties other names with --property-prefix"
+}
+
 // explain turns a failure into a message with its cause, its fix and its kind.
 func (g *Graph) explain(ctx context.Context, err error) error {
 	switch {
@@ -116,6 +131,9 @@ func (g *Graph) explainServer(err error) error {
 	switch {
 	case hasCode(err, "Unauthorized"):
 		return fault.Invalid("Neo4j at %s refused the login of user %q; check NEO4J_USERNAME and NEO4J_PASSWORD", g.address, g.username)
+	case hasCode(err, "AuthenticationRateLimit"):
+		return fault.Invalid("Neo4j at %s has locked user %q out after too many failed logins; check NEO4J_USERNAME and NEO4J_PASSWORD, "+
+			"here and in its other clients", g.address, g.username)
 	case hasCode(err, "CredentialsExpired"):
 		return fault.Invalid("Neo4j at %s requires user %q to change their password first", g.address, g.username)
 	case hasCode(err, "DatabaseNotFound"):
@@ -123,10 +141,10 @@ func (g *Graph) explainServer(err error) error {
 	case forbidden(err):
 		return fault.Invalid("user %q lacks a right in Neo4j at %s: %s", g.username, g.address, message)
 	case hasCode(err, "ConstraintValidationFailed"):
-		return fault.Invalid("a constraint in Neo4j at %s forbids what graphlearn writes: %s; drop it, or use --property-prefix or --relationship-type", g.address, message)
+		return fault.Invalid("a constraint in Neo4j at %s forbids what graphlearn writes: %s; drop it, or %s", g.address, message, wayAround(message))
 	case outOfMemory(err):
 		return fault.Temporary("Neo4j at %s is out of memory even for a small batch: %s; try again when it is less busy, or give it more heap", g.address, message)
-	case mayPass(err), hasCode(err, "AuthenticationRateLimit"):
+	case mayPass(err):
 		return fault.Temporary("Neo4j at %s: %s (%s); try again", g.address, message, server.Code)
 	default:
 		return fmt.Errorf("talking to Neo4j at %s: %s (%s)", g.address, message, server.Code)

@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	bolt "github.com/neo4j/neo4j-go-driver/v5/neo4j"
@@ -18,7 +19,11 @@ import (
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
-const defaultTimeout = time.Minute
+const (
+	defaultTimeout = time.Minute
+	// defaultLockout is the default of the server's dbms.security.auth_lock_time.
+	defaultLockout = 5 * time.Second
+)
 
 // Config says how to reach a server.
 type Config struct {
@@ -49,8 +54,12 @@ type Graph struct {
 	timeout  time.Duration
 	log      *slog.Logger
 
-	networkConstraint, playerConstraint recent[struct{}]
-	budget                              recent[int]
+	// labelPrefix is that of the networks which are asked for by name alone.
+	labelPrefix string
+
+	// constraints has a *recent[struct{}] under the name of each constraint that was found or made.
+	constraints *sync.Map
+	budget      *recent[int]
 }
 
 // Open connects and logs in. A server that is down is an error at once.
@@ -73,6 +82,9 @@ func Open(ctx context.Context, c Config) (*Graph, error) {
 		secure:   strings.Contains(address.Scheme, "+s"),
 		timeout:  cmp.Or(c.Timeout, defaultTimeout),
 		log:      cmp.Or(c.Logger, slog.New(slog.DiscardHandler)),
+
+		constraints: &sync.Map{},
+		budget:      &recent[int]{},
 	}
 	auth := bolt.NoAuth()
 	if c.Password != "" {
@@ -90,7 +102,7 @@ func Open(ctx context.Context, c Config) (*Graph, error) {
 	if err != nil {
 		return nil, fault.Invalid("the Neo4j address %s is not usable: %w", g.address, err)
 	}
-	if err := g.greet(ctx); err != nil {
+	if err := g.logIn(ctx); err != nil {
 		_ = g.Close(ctx)
 		return nil, g.explain(ctx, err)
 	}
@@ -104,6 +116,17 @@ func (g *Graph) Close(ctx context.Context) error {
 	return g.driver.Close(ctx)
 }
 
+// logIn waits out a lockout. After a few failed logins Neo4j turns away any
+// password for some seconds, so only then can a wrong one be told from a right one.
+func (g *Graph) logIn(ctx context.Context) error {
+	for deadline := time.Now().Add(min(g.timeout, 2*defaultLockout)); ; {
+		err := g.greet(ctx)
+		if !hasCode(err, "AuthenticationRateLimit") || time.Now().After(deadline) || !sleep(ctx, time.Second) {
+			return err
+		}
+	}
+}
+
 // greet proves the address, the login, the database and the version in one statement.
 func (g *Graph) greet(ctx context.Context) error {
 	return g.transact(ctx, 0, func(tx *transaction) error {
@@ -112,10 +135,14 @@ func (g *Graph) greet(ctx context.Context) error {
 			return err
 		}
 		summary, err := result.Consume(tx.ctx)
-		if err == nil && summary.Server().ProtocolVersion().Major < 5 {
-			return fault.Invalid("%s is %s, but graphlearn needs Neo4j 5 or later", g.address, summary.Server().Agent())
+		if err != nil {
+			return err
 		}
-		return err
+		// Bolt 5.1 came with Neo4j 5.5. Earlier releases take minutes to find a few thousand relationships by their ids.
+		if protocol := summary.Server().ProtocolVersion(); protocol.Major < 5 || protocol.Major == 5 && protocol.Minor < 1 {
+			return fault.Invalid("%s is %s, but graphlearn needs Neo4j 5.5 or later; upgrade the server", g.address, summary.Server().Agent())
+		}
+		return nil
 	})
 }
 

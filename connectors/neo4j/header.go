@@ -18,7 +18,7 @@ const (
 )
 
 // headerKeys are all the properties that a Network node has from us, besides its name.
-var headerKeys = []string{
+var headerKeys = slices.Concat(laterKeys, []string{
 	// For analysts.
 	"status", "runId", "learnedAt", "readAt", "learner", "normalize", "beta", "theta1", "theta2", "spectralRadius",
 	"signal", "beyondChance", "games", "players", "edges", "warnings", "skippedPlayers",
@@ -28,7 +28,10 @@ var headerKeys = []string{
 	"playerMeasures", "playerProperties", "edgeMeasures",
 	// The run, and a publication in batches.
 	"fingerprint", "run", "publisher", "pendingNodeKeys", "pendingEdgeKeys",
-}
+})
+
+// laterKeys are unknown to the first release, whose drop leaves them behind. So they alone make no header.
+var laterKeys = []string{"penalty", "expectedPrecision", "expectedRecall", "betaStandardError", "eventLog"}
 
 // header is a network's Network node.
 type header struct {
@@ -40,24 +43,24 @@ type header struct {
 const headerValues = "[key IN $headerKeys | h[key]]"
 
 // newHeader returns nil for a node without any property of ours.
-func newHeader(name string, values any) (*header, error) {
-	h := &header{properties: map[string]any{}}
+func newHeader(t Target, values any) (*header, error) {
+	name, h, ours := t.Network, &header{properties: map[string]any{}}, false
 	for i, value := range as[[]any](values) {
 		if value != nil {
-			h.properties[headerKeys[i]] = value
+			h.properties[headerKeys[i]], ours = value, ours || i >= len(laterKeys)
 		}
 	}
-	if len(h.properties) == 0 {
+	if !ours {
 		return nil, nil
 	}
 	version, ok := h.properties["formatVersion"].(int64)
 	if !ok {
-		return nil, fault.Invalid("a Network node named %q exists, and is not graphlearn's; choose another --network", name)
+		return nil, fault.Invalid("a %s node named %q exists, and is not graphlearn's; choose another --network, or %s", t.headerLabel(), name, useLabelPrefix)
 	}
 	if version > schema.FormatVersion {
 		return nil, fault.Invalid("network %q has format version %d, but this graphlearn knows only %d; upgrade graphlearn", name, version, schema.FormatVersion)
 	}
-	h.target = Target{Network: name, NodeLabel: h.text("nodeLabel"), NodeKey: h.text("nodeKey"), PropertyPrefix: h.text("propertyPrefix")}
+	h.target = Target{Network: name, LabelPrefix: t.LabelPrefix, NodeLabel: h.text("nodeLabel"), NodeKey: h.text("nodeKey"), PropertyPrefix: h.text("propertyPrefix")}
 	if kind := h.text("relationshipType"); kind != schema.RelationshipType {
 		h.target.RelationshipType = kind
 	}
@@ -75,6 +78,8 @@ func (h *header) texts(key string) []string { return asStrings(h.properties[key]
 func (h *header) count(key string) int { return int(as[int64](h.properties[key])) }
 
 func (h *header) ready() bool { return h.text("status") == statusReady }
+
+func (h *header) eventLog() bool { return as[bool](h.properties["eventLog"]) }
 
 func (h *header) readAt() time.Time { return as[time.Time](h.properties["readAt"]).UTC() }
 
@@ -108,46 +113,49 @@ func (h *header) published() Published {
 	return s
 }
 
-func readHeader(tx *transaction, name string) (*header, error) {
-	row, err := tx.row("MATCH (h:Network {name: $network}) RETURN "+headerValues, params{"network": name, "headerKeys": headerKeys})
+func readHeader(tx *transaction, t Target) (*header, error) {
+	row, err := tx.row(t.cypher("MATCH (h:<header> {name: $network}) RETURN "+headerValues), params{"network": t.Network, "headerKeys": headerKeys})
 	if err != nil || row == nil {
 		return nil, err
 	}
-	return newHeader(name, row[0])
+	return newHeader(t, row[0])
 }
 
-// takeLock writes to h and undoes it, which holds its lock until the transaction ends.
-const takeLock = " SET h.graphlearnLock = true REMOVE h.graphlearnLock WITH h "
+const (
+	lockKey = "graphlearnLock"
+	// takeLock writes to h and undoes it, which holds its lock until the transaction ends.
+	takeLock = " SET h." + lockKey + " = true REMOVE h." + lockKey + " WITH h "
+)
 
 // lockHeader reads the header once no other writer is at work on the network.
-func lockHeader(tx *transaction, name string, create bool) (*header, error) {
+func lockHeader(tx *transaction, t Target, create bool) (*header, error) {
 	verb := "MATCH"
 	if create {
 		verb = "MERGE"
 	}
-	row, err := tx.row(verb+" (h:Network {name: $network})"+takeLock+"RETURN "+headerValues, params{"network": name, "headerKeys": headerKeys})
+	row, err := tx.row(t.cypher(verb+" (h:<header> {name: $network})"+takeLock+"RETURN "+headerValues), params{"network": t.Network, "headerKeys": headerKeys})
 	if err != nil || row == nil {
 		return nil, err
 	}
-	return newHeader(name, row[0])
+	return newHeader(t, row[0])
 }
 
 // lockBatch takes the lock again, and reports whether the publication in progress is still publisher's.
-func lockBatch(tx *transaction, name, publisher string) (bool, error) {
-	row, err := tx.row("MATCH (h:Network {name: $network})"+takeLock+"RETURN h.publisher", params{"network": name})
+func lockBatch(tx *transaction, t Target, publisher string) (bool, error) {
+	row, err := tx.row(t.cypher("MATCH (h:<header> {name: $network})"+takeLock+"RETURN h.publisher"), t.params())
 	return row != nil && row[0] == publisher, err
 }
 
-func writeHeader(tx *transaction, name string, properties params) error {
-	_, err := tx.row("MATCH (h:Network {name: $network}) SET h += $properties", params{"network": name, "properties": properties})
+func writeHeader(tx *transaction, t Target, properties params) error {
+	_, err := tx.row(t.cypher("MATCH (h:<header> {name: $network}) SET h += $properties"), params{"network": t.Network, "properties": properties})
 	return err
 }
 
 // deleteHeader leaves the node, with its name alone, to whoever else has put something on it.
-func deleteHeader(tx *transaction, name string) error {
-	_, err := tx.row(`MATCH (h:Network {name: $network}) SET h += $properties
-		WITH h WHERE size(keys(h)) = 1 AND size(labels(h)) = 1 AND NOT EXISTS { (h)--() } DELETE h`,
-		params{"network": name, "properties": nulls(headerKeys)})
+func deleteHeader(tx *transaction, t Target) error {
+	_, err := tx.row(t.cypher(`MATCH (h:<header> {name: $network}) SET h += $properties
+		WITH h WHERE size(keys(h)) = 1 AND size(labels(h)) = 1 AND NOT EXISTS { (h)--() } DELETE h`),
+		params{"network": t.Network, "properties": nulls(headerKeys)})
 	return err
 }
 
@@ -166,6 +174,13 @@ func orNull[T comparable](value T) any {
 		return nil
 	}
 	return value
+}
+
+func ifGiven(value *float64) any {
+	if value == nil {
+		return nil
+	}
+	return *value
 }
 
 // claimProperties say whose the network is and where it lives. They are written before anything that they describe.
@@ -193,10 +208,12 @@ func readyProperties(p *plan, run schema.Run) (params, error) {
 	maps.Copy(properties, params{
 		"status": statusReady, "runId": orNull(run.ID), "fingerprint": orNull(run.Fingerprint), "learnedAt": orNull(run.LearnedAt.UTC()),
 		"learner": run.Learner, "normalize": run.Normalize, "beta": p.Beta, "theta1": run.Theta1, "theta2": run.Theta2,
+		"penalty": run.Penalty, "expectedPrecision": ifGiven(run.ExpectedPrecision), "expectedRecall": ifGiven(run.ExpectedRecall),
+		"betaStandardError": ifGiven(run.BetaStandardError), "eventLog": orNull(p.eventLog()),
 		"spectralRadius": run.SpectralRadius, "signal": run.Signal, "beyondChance": run.BeyondChance,
 		"games": games, "players": p.Players.Len() - len(p.skipped), "edges": p.edges,
 		"warnings":       slices.Concat([]string{}, run.Warnings, p.warnings),
-		"playerMeasures": measureNames(p.PlayerMeasures), "playerProperties": propertyNames(p.Properties), "edgeMeasures": measureNames(p.EdgeMeasures),
+		"playerMeasures": measureNames(p.PlayerMeasures), "playerProperties": propertyNames(p.Properties), "edgeMeasures": edgeColumns(p.Network),
 	})
 	if len(p.skipped) > 0 {
 		properties["skippedPlayers"] = p.skipped

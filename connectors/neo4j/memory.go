@@ -13,7 +13,7 @@ const (
 	entityBytes       = 1500
 	relationshipBytes = 2200
 	propertyBytes     = 150
-	benefitBytes      = 48
+	listItemBytes     = 48
 
 	// serverBytes is what an idle server holds.
 	serverBytes = 80 << 20
@@ -35,7 +35,18 @@ func (p *plan) nodeBytes() int {
 			text += len(as[string](value))
 		}
 	}
-	return entityBytes + propertyBytes*len(p.keys.node) + benefitBytes*p.games + 4*(len(p.target.Network)+text/max(1, p.Players.Len()))
+	return entityBytes + propertyBytes*len(p.keys.node) + listItemBytes*p.benefits + 4*(len(p.target.Network)+text/max(1, p.Players.Len()))
+}
+
+// edgeBytes is what a relationship's properties cost.
+func (p *plan) edgeBytes() int {
+	topGames := 0
+	for _, games := range p.TopGames {
+		for _, game := range games {
+			topGames += listItemBytes + 4*len(p.Games.Text[game])
+		}
+	}
+	return propertyBytes*len(p.keys.edge) + 2*len(p.target.Network) + topGames/max(1, len(p.Edges))
 }
 
 // transactionBudget is the most that one transaction should cost.

@@ -20,8 +20,8 @@ type plan struct {
 	warnings []string
 	// members counts the players that are stored now, and edges those that will be.
 	members, edges int
-	// games is the longer of the old and the new lists of benefits.
-	games int
+	// benefits is the length of a player's list of benefits: the old or the new, whichever is longer.
+	benefits int
 
 	newPlayers, changedPlayers []int
 	// departed nodes have our properties. Lingering ones lost them earlier, but had to stay.
@@ -47,9 +47,11 @@ func newPlan(tx *transaction, t Target, h *header, c *content) (*plan, error) {
 		owned = h.owned()
 	}
 	p := &plan{content: c, target: t, keys: c.keys.union(owned), nodes: make([]*storedNode, c.Players.Len())}
-	p.games = c.Games.Len()
-	if h != nil {
-		p.games = max(p.games, len(as[[]any](h.properties["games"])))
+	if !c.eventLog() {
+		p.benefits = c.Games.Len()
+	}
+	if h != nil && !h.eventLog() {
+		p.benefits = max(p.benefits, len(as[[]any](h.properties["games"])))
 	}
 	dropping := c.Players.Len() == 0
 	stored, err := readNodes(tx, t, p.keys, dropping && t.enriches())

@@ -24,7 +24,7 @@ type PublishOptions struct {
 // Outcome is what a publication or a drop did, or what a publication would do.
 type Outcome struct {
 	Changes schema.Changes
-	// Warnings report skipped players, a missing index and the use of batches.
+	// Warnings report skipped players, a missing index, a new constraint on other people's nodes and the use of batches.
 	Warnings []string
 	// Batched says that the changes were too large for one transaction.
 	Batched bool
@@ -41,11 +41,11 @@ func (g *Graph) Publish(ctx context.Context, target Target, network *schema.Netw
 	if err != nil {
 		return nil, err
 	}
-	if err := g.retry(ctx, func() error { return g.ensureConstraints(ctx, target) }); err != nil {
-		return nil, err
-	}
 	w, err := p.writer(ctx, g)
 	if err != nil {
+		return nil, err
+	}
+	if err := g.retry(ctx, func() error { return g.ensureConstraints(ctx, target) }); err != nil {
 		return nil, err
 	}
 	outcome, err := w.write(ctx)
@@ -69,7 +69,7 @@ func (g *Graph) Diff(ctx context.Context, target Target, network *schema.Network
 	}
 	var difference *plan
 	err = g.view(ctx, func(tx *transaction) error {
-		h, err := readHeader(tx, target.Network)
+		h, err := readHeader(tx, target)
 		if err == nil {
 			difference, err = p.compare(tx, h)
 		}
@@ -96,6 +96,8 @@ type publication struct {
 	run      schema.Run
 	options  PublishOptions
 	warnings []string
+	// storedFormat is the version of the network that is being replaced.
+	storedFormat int
 }
 
 func newPublication(target Target, network *schema.Network, run *schema.Run, options PublishOptions) (*publication, error) {
@@ -117,17 +119,17 @@ func newPublication(target Target, network *schema.Network, run *schema.Run, opt
 
 func (p *publication) writer(ctx context.Context, g *Graph) (*writer, error) {
 	err := g.retry(ctx, func() (err error) {
-		p.warnings, err = g.indexWarnings(ctx, p.target)
+		p.warnings, err = g.schemaWarnings(ctx, p.target)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return g.newWriter(ctx, p.target.Network, p, p.run.Players+p.run.Edges, p.options.Progress)
+	return g.newWriter(ctx, p.target, p, p.run.Players+p.run.Edges, p.options.Progress)
 }
 
 func (p *publication) lock(tx *transaction) (*header, error) {
-	return lockHeader(tx, p.target.Network, true)
+	return lockHeader(tx, p.target, true)
 }
 
 func (p *publication) plan(tx *transaction, h *header) (*plan, error) {
@@ -140,6 +142,7 @@ func (p *publication) plan(tx *transaction, h *header) (*plan, error) {
 
 func (p *publication) compare(tx *transaction, h *header) (*plan, error) {
 	if h != nil {
+		p.storedFormat = h.count("formatVersion")
 		if err := p.target.checkPlace(h); err != nil {
 			return nil, err
 		}
@@ -183,14 +186,19 @@ func (p *publication) guard(difference *plan) error {
 	return nil
 }
 
-func (p *publication) claim() params { return claimProperties(p.target, &p.run, p.content.Games) }
+// claim keeps the later of two formats while the graph is a mixture of two networks.
+func (p *publication) claim() params {
+	properties := claimProperties(p.target, &p.run, p.content.Games)
+	properties["formatVersion"] = max(p.run.FormatVersion, p.storedFormat)
+	return properties
+}
 
 func (p *publication) finish(tx *transaction, difference *plan) error {
 	properties, err := readyProperties(difference, p.run)
 	if err != nil {
 		return err
 	}
-	return writeHeader(tx, p.target.Network, properties)
+	return writeHeader(tx, p.target, properties)
 }
 
 func (p *publication) overtaken() error {

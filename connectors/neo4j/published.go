@@ -31,7 +31,7 @@ func (g *Graph) Current(ctx context.Context, target Target) (*Published, error) 
 	var current *Published
 	err := g.view(ctx, func(tx *transaction) error {
 		current = nil
-		h, err := readHeader(tx, target.Network)
+		h, err := readHeader(tx, target)
 		if err != nil || h == nil {
 			return err
 		}
@@ -56,8 +56,11 @@ func (g *Graph) Current(ctx context.Context, target Target) (*Published, error) 
 
 // intact counts, which is far cheaper than comparing values.
 func intact(tx *transaction, h *header) (bool, error) {
-	t := h.target
-	row, err := tx.row(t.cypher(`<nodes> AND n.<benefits> IS NOT NULL
+	t, benefit := h.target, "<benefits>"
+	if h.eventLog() {
+		benefit = "<meanBenefit>"
+	}
+	row, err := tx.row(t.cypher(`<nodes> AND n.`+benefit+` IS NOT NULL
 		RETURN count(*), sum(COUNT { (n)-[r:<type>]->() WHERE r.network = $network })`), t.params())
 	if err != nil || row[0] != h.properties["players"] || row[1] != h.properties["edges"] {
 		return false, err
@@ -75,14 +78,17 @@ func intact(tx *transaction, h *header) (bool, error) {
 // their names. It reads their Network nodes alone, so it does not see the
 // edits for which [Graph.Current] withholds a fingerprint.
 func (g *Graph) List(ctx context.Context, prefix string) ([]Published, error) {
+	if err := checkIdentifier("--label-prefix", g.labelPrefix); err != nil {
+		return nil, err
+	}
 	var list []Published
 	err := g.view(ctx, func(tx *transaction) error {
 		list = nil
 		var refused error
-		err := tx.each(`MATCH (h:Network) WHERE h.name STARTS WITH $prefix AND h.formatVersion IS NOT NULL
-			RETURN h.name, [key IN $headerKeys | CASE WHEN key IN ['games', 'skippedPlayers'] THEN null ELSE h[key] END] ORDER BY h.name`,
+		err := tx.each(g.named("").cypher(`MATCH (h:<header>) WHERE h.name STARTS WITH $prefix AND h.formatVersion IS NOT NULL
+			RETURN h.name, [key IN $headerKeys | CASE WHEN key IN ['games', 'skippedPlayers'] THEN null ELSE h[key] END] ORDER BY h.name`),
 			params{"prefix": prefix, "headerKeys": headerKeys}, func(row []any) {
-				if h, err := newHeader(as[string](row[0]), row[1]); err != nil {
+				if h, err := newHeader(g.named(as[string](row[0])), row[1]); err != nil {
 					refused = err
 				} else if h != nil {
 					list = append(list, h.published())
@@ -98,7 +104,10 @@ func (g *Graph) List(ctx context.Context, prefix string) ([]Published, error) {
 
 // notFound is the error for a name that no network has. It lists some that exist.
 func (g *Graph) notFound(ctx context.Context, name string) error {
-	rows, err := g.statement(ctx, "MATCH (h:Network) WHERE h.formatVersion IS NOT NULL RETURN h.name ORDER BY h.name LIMIT 6", nil)
+	if prefix, found := g.prefixOf(ctx, name); found && prefix != g.labelPrefix {
+		return fault.Invalid("%w: %q; it was published with --label-prefix %q, so give that", ErrNotFound, name, prefix)
+	}
+	rows, err := g.statement(ctx, g.named(name).cypher("MATCH (h:<header>) WHERE h.formatVersion IS NOT NULL RETURN h.name ORDER BY h.name LIMIT 6"), nil)
 	var names []any
 	for _, row := range rows {
 		names = append(names, row[0])

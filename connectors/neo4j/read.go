@@ -14,17 +14,19 @@ import (
 
 // Read returns a published network and its run. Players that the publication
 // skipped, or that were deleted since, are absent, and the run's warnings say so.
+// The graph keeps only the mean of an event log's benefits, so EventBenefits has no entries.
 //
 // The error is [ErrNotFound] if there is no such network, and
 // [schema.ErrTemporary] while its status is "publishing".
 func (g *Graph) Read(ctx context.Context, network string) (*schema.Network, *schema.Run, error) {
-	if err := (Target{Network: network}).Validate(); err != nil {
+	target := g.named(network)
+	if err := target.Validate(); err != nil {
 		return nil, nil, err
 	}
 	var h *header
 	var nodes []*storedNode
 	err := g.view(ctx, func(tx *transaction) (err error) {
-		if h, err = readHeader(tx, network); err != nil {
+		if h, err = readHeader(tx, target); err != nil {
 			return err
 		}
 		if h == nil {
@@ -37,7 +39,7 @@ func (g *Graph) Read(ctx context.Context, network string) (*schema.Network, *sch
 			return err
 		}
 		// Neo4j's reads see what commits meanwhile.
-		after, err := readHeader(tx, network)
+		after, err := readHeader(tx, target)
 		if err == nil && (after == nil || !after.ready() || after.text("run") != h.text("run")) {
 			return errStale
 		}
@@ -79,15 +81,10 @@ func assemble(h *header, nodes []*storedNode) (*schema.Network, error) {
 		network.Games.Integer = network.Games.Integer && isInteger(game)
 	}
 	for _, node := range nodes {
-		benefits := as[[]any](node.values[0])
-		if len(benefits) != network.Games.Len() {
-			return nil, fault.Invalid("player %q of network %q has %d benefits for %d games: the graph was edited; graphlearn drop it and sync again",
-				idText(node.id), h.target.Network, len(benefits), network.Games.Len())
-		}
 		network.Players.Text = append(network.Players.Text, idText(node.id))
-		for _, benefit := range benefits {
-			network.Benefits = append(network.Benefits, number(benefit))
-		}
+	}
+	if err := assembleBenefits(network, h, nodes); err != nil {
+		return nil, err
 	}
 	for m, name := range h.texts("playerMeasures") {
 		values := make([]float64, len(nodes))
@@ -105,11 +102,29 @@ func assemble(h *header, nodes []*storedNode) (*schema.Network, error) {
 		}
 		network.Properties = append(network.Properties, schema.Property{Name: name, Values: values})
 	}
-	assembleEdges(network, h.texts("edgeMeasures"), nodes)
+	assembleEdges(network, h, nodes)
 	return network, nil
 }
 
-func assembleEdges(network *schema.Network, measures []string, nodes []*storedNode) {
+func assembleBenefits(network *schema.Network, h *header, nodes []*storedNode) error {
+	if h.eventLog() {
+		network.EventBenefits = &schema.Cells{Starts: make([]int, len(nodes)+1)}
+		return nil
+	}
+	for _, node := range nodes {
+		benefits := as[[]any](node.values[0])
+		if len(benefits) != network.Games.Len() {
+			return fault.Invalid("player %q of network %q has %d benefits for %d games: the graph was edited; graphlearn sync --force restores it",
+				idText(node.id), h.target.Network, len(benefits), network.Games.Len())
+		}
+		for _, benefit := range benefits {
+			network.Benefits = append(network.Benefits, number(benefit))
+		}
+	}
+	return nil
+}
+
+func assembleEdges(network *schema.Network, h *header, nodes []*storedNode) {
 	positions := make(map[string]int, len(nodes))
 	for i, node := range nodes {
 		positions[node.element] = i
@@ -131,13 +146,31 @@ func assembleEdges(network *schema.Network, measures []string, nodes []*storedNo
 	for _, e := range edges {
 		network.Edges = append(network.Edges, e.Edge)
 	}
-	for m, name := range measures {
+	for m, name := range h.texts("edgeMeasures") {
+		if h.eventLog() && name == schema.TopGames {
+			games := network.Games.Index()
+			network.TopGames = make([][]int32, len(edges))
+			for i, e := range edges {
+				network.TopGames[i] = positionsOf(as[[]any](e.measures[m]), games)
+			}
+			continue
+		}
 		values := make([]float64, len(edges))
 		for i, e := range edges {
 			values[i] = number(e.measures[m])
 		}
 		network.EdgeMeasures = append(network.EdgeMeasures, schema.Measure{Name: name, Values: values})
 	}
+}
+
+// positionsOf passes over an id that is no game's, which only an edit can have put there.
+func positionsOf(ids []any, games map[string]int) (positions []int32) {
+	for _, id := range ids {
+		if game, ok := games[idText(id)]; ok {
+			positions = append(positions, int32(game))
+		}
+	}
+	return positions
 }
 
 func isInteger(key any) bool {
@@ -152,6 +185,11 @@ func number(value any) float64 {
 		return value
 	case int64:
 		return float64(value)
+	case bool:
+		if value {
+			return 1
+		}
+		return 0
 	}
 	return math.NaN()
 }

@@ -14,11 +14,14 @@ type recent[T any] struct {
 	until time.Time
 }
 
-func (r *recent[T]) get(ask func() (T, error)) (T, error) {
+func (r *recent[T]) recall() (value T, fresh bool) {
 	r.mu.Lock()
-	value, fresh := r.value, time.Now().Before(r.until)
-	r.mu.Unlock()
-	if fresh {
+	defer r.mu.Unlock()
+	return r.value, time.Now().Before(r.until)
+}
+
+func (r *recent[T]) get(ask func() (T, error)) (T, error) {
+	if value, fresh := r.recall(); fresh {
 		return value, nil
 	}
 	// Outside the lock, so that no caller waits past its own context for another's.

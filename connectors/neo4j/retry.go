@@ -27,6 +27,11 @@ func (p *patience) wait(ctx context.Context, g *Graph, err error) bool {
 	// At random, so that the two sides of a deadlock do not meet again.
 	pause := p.pause/2 + rand.N(p.pause)
 	p.pause = min(2*p.pause, 2*time.Second)
+	return sleep(ctx, pause)
+}
+
+// sleep reports whether the pause ended before ctx did.
+func sleep(ctx context.Context, pause time.Duration) bool {
 	select {
 	case <-ctx.Done():
 		return false

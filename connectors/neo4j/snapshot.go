@@ -14,7 +14,9 @@ type storedNode struct {
 	marker any
 	// values follow the node keys that were asked for.
 	values []any
-	edges  []storedEdge
+	// hasMeanBenefit marks a current player of an event log, who has no list of benefits.
+	hasMeanBenefit bool
+	edges          []storedEdge
 }
 
 // storedEdge is a relationship of the network, held by its start node.
@@ -27,15 +29,15 @@ type storedEdge struct {
 
 // member tells a current player from a departed one that had to stay.
 func (n *storedNode) member(t Target) bool {
-	return n.marker == t.Network && (t.enriches() || n.values[0] != nil)
+	return n.marker == t.Network && (t.enriches() || n.values[0] != nil || n.hasMeanBenefit)
 }
 
 // nodeColumns is the start of a row that newStoredNode reads. Only named keys
 // are fetched, since other people's properties may be large.
-const nodeColumns = "elementId(n), n.<key>, n.<marker>, [key IN $nodeKeys | n[key]]"
+const nodeColumns = "elementId(n), n.<key>, n.<marker>, [key IN $nodeKeys | n[key]], n.<meanBenefit> IS NOT NULL"
 
 func newStoredNode(row []any) *storedNode {
-	return &storedNode{element: as[string](row[0]), id: row[1], marker: row[2], values: as[[]any](row[3])}
+	return &storedNode{element: as[string](row[0]), id: row[1], marker: row[2], values: as[[]any](row[3]), hasMeanBenefit: as[bool](row[4])}
 }
 
 // readNodes returns what is stored of a network. With anyLabel it scans the
@@ -51,7 +53,7 @@ func readNodes(tx *transaction, t Target, k keys, anyLabel bool) ([]*storedNode,
 	var nodes []*storedNode
 	err := tx.each(t.cypher(match+" RETURN "+nodeColumns+", "+edges), with(t.params(), params{"nodeKeys": k.node, "edgeKeys": k.edge}), func(row []any) {
 		node := newStoredNode(row)
-		for _, item := range as[[]any](row[4]) {
+		for _, item := range as[[]any](row[5]) {
 			stored := as[[]any](item)
 			node.edges = append(node.edges, storedEdge{as[string](stored[0]), as[string](stored[1]), stored[2:]})
 		}

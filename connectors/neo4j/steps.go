@@ -14,7 +14,7 @@ type step struct {
 // is there twice, the new edges come before the old ones go, and a
 // relationship's nodes bear the network's name for as long as it exists.
 func (p *plan) steps() []step {
-	node, edge := p.nodeBytes(), propertyBytes*len(p.keys.edge)+2*len(p.target.Network)
+	node, edge := p.nodeBytes(), p.edgeBytes()
 	deleting := func(elements []string) step {
 		return step{count: len(elements), bytes: relationshipBytes + edge, write: func(tx *transaction, from, to int) error {
 			return p.deleteEdges(tx, elements[from:to])
@@ -64,8 +64,8 @@ func (p *plan) createPlayers(tx *transaction, from, to int) error {
 		p.nodes[i] = nil
 		rows[row] = p.playerProperties(i)
 	}
-	return tx.each(`UNWIND range(0, size($rows) - 1) AS i
-		CREATE (n:Player {network: $network}) SET n += $rows[i] RETURN collect([i, elementId(n)])`,
+	return tx.each(p.target.cypher(`UNWIND range(0, size($rows) - 1) AS i
+		CREATE (n:<label> {network: $network}) SET n += $rows[i] RETURN collect([i, elementId(n)])`),
 		with(p.target.params(), params{"rows": rows}), func(row []any) {
 			for _, item := range as[[]any](row[0]) {
 				created := as[[]any](item)
@@ -108,7 +108,7 @@ func (p *plan) createEdges(tx *transaction, from, to int) error {
 	var measures []any
 	for row, e := range p.newEdges[from:to] {
 		starts[row], ends[row], weights[row] = slot(p.Edges[e].Source), slot(p.Edges[e].Target), p.Edges[e].Weight
-		if len(p.EdgeMeasures) > 0 {
+		if len(p.content.keys.edge) > 1 {
 			measures = append(measures, p.edgeProperties(e, 1))
 		}
 	}
@@ -158,7 +158,7 @@ func (p *plan) release(tx *transaction, elements, names []string) error {
 	if p.target.enriches() {
 		statement += "REMOVE n.<marker>"
 	} else {
-		statement += "WITH n WHERE size(keys(n)) = 2 AND labels(n) = ['Player'] AND NOT EXISTS { (n)--() } DELETE n"
+		statement += "WITH n WHERE size(keys(n)) = 2 AND n:<label> AND size(labels(n)) = 1 AND NOT EXISTS { (n)--() } DELETE n"
 	}
 	_, err := tx.row(p.target.cypher(statement), with(p.target.params(), params{"elements": elements, "nulls": nulls(names)}))
 	return err

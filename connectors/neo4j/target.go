@@ -32,6 +32,9 @@ type Target struct {
 	RelationshipType string `json:"relationshipType,omitempty"`
 	// PropertyPrefix starts the name of each property that a run puts on a node.
 	PropertyPrefix string `json:"propertyPrefix,omitempty"`
+	// LabelPrefix starts the labels Player and Network, for a database that has its own
+	// use for them. Networks under different prefixes know nothing of each other.
+	LabelPrefix string `json:"labelPrefix,omitempty"`
 }
 
 // Validate reports a target that cannot be published to, without asking a server.
@@ -50,7 +53,8 @@ func (t Target) Validate() error {
 	}
 	return errors.Join(
 		checkIdentifier("--node-label", t.NodeLabel), checkIdentifier("--node-key", t.NodeKey),
-		checkIdentifier("--relationship-type", t.RelationshipType), checkIdentifier("--property-prefix", t.PropertyPrefix))
+		checkIdentifier("--relationship-type", t.RelationshipType), checkIdentifier("--property-prefix", t.PropertyPrefix),
+		checkIdentifier("--label-prefix", t.LabelPrefix))
 }
 
 // checkIdentifier guards the only text that enters a statement; all else goes
@@ -71,7 +75,7 @@ func quote(identifier string) string {
 // enriches reports whether the nodes are someone else's.
 func (t Target) enriches() bool { return t.NodeLabel != "" }
 
-func (t Target) label() string { return cmp.Or(t.NodeLabel, schema.PlayerLabel) }
+func (t Target) label() string { return cmp.Or(t.NodeLabel, t.LabelPrefix+schema.PlayerLabel) }
 
 func (t Target) key() string { return cmp.Or(t.NodeKey, "id") }
 
@@ -85,8 +89,11 @@ func (t Target) marker() string {
 	return "network"
 }
 
-// benefits is the node property that every current player has, and no departed one.
+// benefits is the node property that every current player has, and no departed
+// one. The players of an event log have only meanBenefit.
 func (t Target) benefits() string { return t.PropertyPrefix + schema.MarginalBenefits }
+
+func (t Target) meanBenefit() string { return t.PropertyPrefix + schema.MarginalBenefit }
 
 func (t Target) samePlace(other Target) bool {
 	t.RelationshipType, other.RelationshipType = t.relationshipType(), other.relationshipType()
@@ -103,16 +110,17 @@ func (t Target) place() string {
 }
 
 // cypher fills the placeholders of a statement with the target's quoted names.
-// <nodes> matches each n that bears the network's name.
+// <nodes> matches each n that bears the network's name, and <header> is the Network node's label.
 func (t Target) cypher(statement string) string {
-	label, marker := quote(t.label()), quote(t.marker())
+	label, marker := quoteLabel(t.label()), quote(t.marker())
 	nodes := "MATCH (n:" + label + ") WHERE n." + marker + " = $network"
 	if !t.enriches() {
 		// Both the hint and the test of id are needed for a seek, whatever the statistics say.
-		nodes = "MATCH (n:Player) USING INDEX n:Player(network, id) WHERE n.network = $network AND n.id IS NOT NULL"
+		nodes = "MATCH (n:" + label + ") USING INDEX n:" + label + "(network, id) WHERE n.network = $network AND n.id IS NOT NULL"
 	}
 	return strings.NewReplacer("<nodes>", nodes, "<label>", label, "<key>", quote(t.key()), "<marker>", marker,
-		"<type>", quote(t.relationshipType()), "<benefits>", quote(t.benefits())).Replace(statement)
+		"<type>", quote(t.relationshipType()), "<benefits>", quote(t.benefits()), "<meanBenefit>", quote(t.meanBenefit()),
+		"<header>", quoteLabel(t.headerLabel())).Replace(statement)
 }
 
 func (t Target) params() params { return params{"network": t.Network} }

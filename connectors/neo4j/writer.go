@@ -25,7 +25,7 @@ var errOutgrown = errors.New("the stored network is larger than expected")
 // writer carries a job through: in one transaction or in batches, and past failures.
 type writer struct {
 	graph    *Graph
-	network  string
+	target   Target
 	job      job
 	progress func(done, total int)
 	// signature is in the header while our batches are under way.
@@ -39,8 +39,8 @@ type writer struct {
 	outcome *Outcome
 }
 
-func (g *Graph) newWriter(ctx context.Context, network string, j job, size int, progress func(done, total int)) (*writer, error) {
-	w := &writer{graph: g, network: network, job: j, size: size, progress: progress, signature: rand.Text()}
+func (g *Graph) newWriter(ctx context.Context, t Target, j job, size int, progress func(done, total int)) (*writer, error) {
+	w := &writer{graph: g, target: t, job: j, size: size, progress: progress, signature: rand.Text()}
 	if progress == nil {
 		w.progress = func(int, int) {}
 	}
@@ -74,7 +74,7 @@ func (w *writer) shrink(err error) bool {
 		return false
 	}
 	w.budget = max(w.inFlight/4, minBudget)
-	w.graph.log.Info("Neo4j is short of memory, going on in smaller transactions", "network", w.network)
+	w.graph.log.Info("Neo4j is short of memory, going on in smaller transactions", "network", w.target.Network)
 	return true
 }
 
@@ -105,7 +105,7 @@ func (w *writer) attempt(ctx context.Context) error {
 	if err != nil || !batched {
 		return err
 	}
-	w.graph.log.Info("writing in batches, since one transaction would be too large for Neo4j", "network", w.network)
+	w.graph.log.Info("writing in batches, since one transaction would be too large for Neo4j", "network", w.target.Network)
 	return w.writeBatches(ctx, p)
 }
 

@@ -42,7 +42,7 @@ server.bolt.listen_address=127.0.0.1:$1
 server.bolt.advertised_address=127.0.0.1:$1
 dbms.security.auth_enabled=true
 # Tests try wrong passwords, which must not lock the others out.
-dbms.security.auth_max_failed_attempts=0
+dbms.security.auth_max_failed_attempts=${NEO4J_FAILED_LOGINS:-0}
 dbms.usage_report.enabled=false
 server.memory.pagecache.size=512m
 db.tx_log.preallocate=false
