@@ -9,6 +9,7 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/pem"
+	"math/big"
 	"net"
 	"net/url"
 	"os"
@@ -17,10 +18,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/graphlearn/graphlearn/connectors/postgres"
 	"github.com/graphlearn/graphlearn/harness/testenv"
+	"github.com/graphlearn/graphlearn/schema"
 )
 
-// faultCertificates writes a new authority's ca.crt, and its server.crt and server.key for loopback.
+// faultCertificates writes a new authority's ca.crt, its server.crt and server.key for loopback,
+// and two lists of which revoked.crl revokes that certificate and clear.crl does not.
 func faultCertificates(t *testing.T) (dir string, trust *x509.CertPool) {
 	t.Helper()
 	must := func(err error) {
@@ -42,9 +46,9 @@ func faultCertificates(t *testing.T) (dir string, trust *x509.CertPool) {
 	from, to := time.Now().Add(-time.Hour), time.Now().Add(24*time.Hour)
 	ca := &x509.Certificate{
 		Subject: pkix.Name{CommonName: testenv.Unique("ca")}, NotBefore: from, NotAfter: to,
-		IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign,
+		IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign | x509.KeyUsageCRLSign, SubjectKeyId: []byte{1},
 	}
-	server := &x509.Certificate{Subject: pkix.Name{CommonName: "server"}, NotBefore: from, NotAfter: to, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
+	server := &x509.Certificate{SerialNumber: big.NewInt(2), Subject: pkix.Name{CommonName: "server"}, NotBefore: from, NotAfter: to, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
 
 	der, err := x509.CreateCertificate(rand.Reader, ca, ca, &caKey.PublicKey, caKey)
 	trust.AppendCertsFromPEM(write("ca.crt", "CERTIFICATE", der, err))
@@ -52,6 +56,12 @@ func faultCertificates(t *testing.T) (dir string, trust *x509.CertPool) {
 	write("server.crt", "CERTIFICATE", der, err)
 	der, err = x509.MarshalPKCS8PrivateKey(serverKey)
 	write("server.key", "PRIVATE KEY", der, err)
+	for name, serial := range map[string]int64{"clear.crl": 3, "revoked.crl": 2} {
+		list := &x509.RevocationList{Number: big.NewInt(1), ThisUpdate: from, NextUpdate: to}
+		list.RevokedCertificateEntries = []x509.RevocationListEntry{{SerialNumber: big.NewInt(serial), RevocationTime: from}}
+		der, err = x509.CreateRevocationList(rand.Reader, list, ca, caKey)
+		write(name, "X509 CRL", der, err)
+	}
 	return dir, trust
 }
 
@@ -94,4 +104,37 @@ func TestTLSToBothServers(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestLibpqKeysOfTLSAreHonoured(t *testing.T) {
+	testenv.NeedLocalRuntime(t)
+	dir, _ := faultCertificates(t)
+	strangerDir, _ := faultCertificates(t)
+	db := testenv.NewServers(t, "DEV_RUNTIME=local", "DEV_TLS="+dir).Postgres(t)
+	with := func(keys string) string { return db.URL + "&sslrootcert=" + dir + "/ca.crt&" + keys }
+	verified := func(keys string) string {
+		return strings.Replace(with(keys), "sslmode=require", "sslmode=verify-full", 1)
+	}
+	for address, words := range map[string]string{
+		with("sslcrl=" + dir + "/clear.crl"):         "",
+		verified("sslcrl=" + dir + "/clear.crl"):     "",
+		with("sslcrl=" + dir + "/revoked.crl"):       "is revoked",
+		verified("sslcrldir=" + dir):                 "is revoked",
+		with("sslcrl=" + strangerDir + "/clear.crl"): "no current list",
+		with("sslcrl=" + dir + "/absent.crl"):        "absent.crl",
+		with("ssl_max_protocol_version=TLSv1.1"):     "ssl_max_protocol_version",
+	} {
+		if _, err := (postgres.Source{URL: address, Query: sourceRows}).Check(t.Context()); words != "" {
+			sourceWantError(t, err, schema.ErrInvalid, words)
+		} else if err != nil {
+			t.Error(err)
+		}
+	}
+	const versionSQL = `SELECT p AS player, version AS game, p AS action FROM pg_stat_ssl, generate_series(1, 2) p WHERE pid = pg_backend_pid()`
+	if games := sourceRead(t, postgres.Source{URL: with("ssl_max_protocol_version=TLSv1.2"), Query: versionSQL}).Games.Text; games[0] != "TLSv1.2" {
+		t.Errorf("the connection has %v", games)
+	}
+	t.Setenv("PGSSLCRL", dir+"/revoked.crl")
+	_, err := postgres.Source{URL: with("keepalives=1"), Query: sourceRows}.Check(t.Context())
+	sourceWantError(t, err, schema.ErrInvalid, "is revoked")
 }

@@ -38,13 +38,33 @@ func Classify(err error) error {
 	return err
 }
 
+// ClassifyWrite is [Classify] for work that writes. A server that is read-only is
+// then most likely a primary that a failover has demoted, so a retry may find the new one.
+func ClassifyWrite(err error) error {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && IsReadOnly(err) {
+		return fault.Temporary("PostgreSQL says: %w. %s", serverError{pgErr}, ReadOnlyAdvice)
+	}
+	return Classify(err)
+}
+
+// ReadOnlyAdvice is what to do about a server that takes no writes.
+const ReadOnlyAdvice = "Try again after a failover; otherwise point the URL at the primary, or turn default_transaction_read_only off for this user"
+
+// IsReadOnly reports whether the server refused a write as a standby does.
+func IsReadOnly(err error) bool {
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && pgErr.Code == "25006"
+}
+
 // attemptPrefix is how pgx repeats the address before the cause.
 var attemptPrefix = regexp.MustCompile(`^\S+ \(\S*\): (dial error: dial \w+ \S+: (connect: )?|failed to write startup message: write failed: )?`)
 
 func classifyConnect(err *pgconn.ConnectError) error {
 	config := err.Config
 	failed := fmt.Sprintf("cannot connect to PostgreSQL at %s as %q", net.JoinHostPort(config.Host, strconv.Itoa(int(config.Port))), config.User)
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == "42704" {
+		return fault.Invalid("%s: %w. Remove that key from the URL: libpq does not know it, and it is no setting of the server", failed, serverError{pgErr})
+	} else if ok {
 		return classifyServer(failed, pgErr)
 	}
 	// There is a line for each address, with and without TLS. The last is the most telling.
@@ -53,6 +73,10 @@ func classifyConnect(err *pgconn.ConnectError) error {
 	text = attemptPrefix.ReplaceAllString(text, "")
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
+	case errors.Is(err, errRevocation):
+		return fault.Invalid("%s: %s", failed, text)
+	case strings.Contains(text, "protocol version"), strings.Contains(text, "no supported versions"):
+		return fault.Invalid("%s: %s. Check ssl_min_protocol_version and ssl_max_protocol_version in the URL", failed, text)
 	case untrusted || strings.Contains(text, "x509:"):
 		return fault.Invalid("%s: %s. Give the server's CA as sslrootcert=FILE in the URL, and use the host name in its certificate", failed, text)
 	case strings.Contains(text, "server refused TLS"):

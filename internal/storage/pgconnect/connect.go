@@ -39,8 +39,8 @@ func Config(address string) (*pgx.ConnConfig, error) {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = connectTimeout
 	}
-	if config.RuntimeParams["application_name"] == "" {
-		config.RuntimeParams["application_name"] = "graphlearn"
+	if err := applyClientKeys(&config.Config); err != nil {
+		return nil, err
 	}
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	return config, nil

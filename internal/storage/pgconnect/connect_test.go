@@ -23,6 +23,14 @@ func TestABadAddressIsRefusedWithoutItsPassword(t *testing.T) {
 		"host=localhost password=hunter hunter":                     "postgres://user",
 		"me:hunter@localhost/db":                                    "postgres://user",
 		"postgres://me:hunter@localhost/db?connect_timeout=forever": "connect_timeout",
+		"postgres://me:hunter@localhost/db?gssencmode=require":      "gssencmode",
+		"postgres://me:hunter@localhost/db?requiressl=1":            "sslmode=require",
+		"postgres://me:hunter@localhost/db?keepalives_idle=long":    "keepalives_idle",
+		"postgres://me:hunter@localhost/db?hostaddr=localhost":      "hostaddr",
+		"postgres://me:hunter@localhost/db?replication=database":    "replication",
+		"postgres://me@localhost/db?oauth_client_secret=hunter":     "oauth_client_secret",
+		"postgres://me@localhost/db?ssl_min_protocol_version=SSLv3": "ssl_min_protocol_version",
+		"host=/absent password=hunter requirepeer=postgres":         "requirepeer",
 	} {
 		_, err := Config(address)
 		if !errors.Is(err, schema.ErrInvalid) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter") {
