@@ -16,6 +16,8 @@ type Inspection struct {
 	Encrypted bool
 	// Columns are all the source's, in order.
 	Columns []string
+	// Standby is empty on a primary. Otherwise it says in words how far the standby has replayed.
+	Standby string
 }
 
 // Check tests the connection, the user's rights and the source's columns. It reads no row.
@@ -25,6 +27,13 @@ func (s Source) Check(ctx context.Context) (*Inspection, error) {
 		conn := session.conn.PgConn()
 		found.ServerVersion, found.User = conn.ParameterStatus("server_version"), session.conn.Config().User
 		_, found.Encrypted = conn.Conn().(*tls.Conn)
+		standby, err := inspectStandby(ctx, session.conn)
+		if err != nil {
+			return err
+		}
+		if standby != nil {
+			found.Standby = standby.String()
+		}
 		selection, err := s.prepare(ctx, session, "")
 		if err != nil {
 			return err

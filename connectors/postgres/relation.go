@@ -53,9 +53,15 @@ func splitName(name string) (parts []namePart) {
 	}
 }
 
-// findRelation looks a name up in the catalogue, so the user's text never becomes SQL.
-// It prefers the name as it is spelled, then as SQL folds it, then in any case.
+// findRelation looks up the name that --table gives.
 func findRelation(ctx context.Context, conn *pgx.Conn, name string) (pgx.Identifier, error) {
+	return lookUpRelation(ctx, conn, name, "--table")
+}
+
+// lookUpRelation looks a name up in the catalogue, so the user's text never becomes SQL.
+// It prefers the name as it is spelled, then as SQL folds it, then in any case.
+// Its errors send the user to flag.
+func lookUpRelation(ctx context.Context, conn *pgx.Conn, name, flag string) (pgx.Identifier, error) {
 	if problem := tabulate.TextProblem(name); problem != "" {
 		return nil, fault.Invalid("its name %s", problem)
 	}
@@ -78,16 +84,16 @@ func findRelation(ctx context.Context, conn *pgx.Conn, name string) (pgx.Identif
 			if len(found) == 1 {
 				return pgx.Identifier{found[0].Schema, found[0].Name}, nil
 			} else if len(found) > 1 {
-				return nil, fault.Invalid("the name fits %s: spell one exactly in --table", listRelations(found))
+				return nil, fault.Invalid("the name fits %s: spell one exactly in %s", listRelations(found), flag)
 			}
 		}
 	}
-	return nil, noSuchRelation(ctx, conn, candidates)
+	return nil, noSuchRelation(ctx, conn, candidates, flag)
 }
 
-func noSuchRelation(ctx context.Context, conn *pgx.Conn, namesakes []relation) error {
+func noSuchRelation(ctx context.Context, conn *pgx.Conn, namesakes []relation, flag string) error {
 	if len(namesakes) > 0 {
-		return fault.Invalid("it does not exist under that name, but there is %s: give --table the schema too", listRelations(namesakes))
+		return fault.Invalid("it does not exist under that name, but there is %s: give %s the schema too", listRelations(namesakes), flag)
 	}
 	all, err := queryRelations(ctx, conn, `n.nspname <> 'information_schema' AND n.nspname !~ '^pg_' AND NOT c.relispartition
 		AND pg_catalog.has_schema_privilege(n.oid, 'USAGE') AND pg_catalog.has_any_column_privilege(c.oid, 'SELECT')`)
@@ -97,7 +103,7 @@ func noSuchRelation(ctx context.Context, conn *pgx.Conn, namesakes []relation) e
 	if len(all) == 0 {
 		return fault.Invalid("it does not exist, and the database %s has no table that this user may read: check the database in the URL", tabulate.Quote(conn.Config().Database))
 	}
-	return fault.Invalid("it does not exist; the tables and views are %s. Name one with --table", listRelations(all))
+	return fault.Invalid("it does not exist; the tables and views are %s. Name one with %s", listRelations(all), flag)
 }
 
 func queryRelations(ctx context.Context, conn *pgx.Conn, condition string, args ...any) ([]relation, error) {

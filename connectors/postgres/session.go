@@ -3,12 +3,16 @@ package postgres
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"net"
 	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/storage/pgconnect"
 )
@@ -23,6 +27,30 @@ type session struct {
 	cancel  context.CancelCauseFunc
 	reads   atomic.Int64 // that brought bytes
 	backend atomic.Int32 // the server's process; a pooler gives another in its greeting
+}
+
+// readOnly does work in a read-only transaction on a connection of its own. Its errors begin with the name of what is read.
+func readOnly(ctx context.Context, name fmt.Stringer, address string, patience time.Duration, work func(context.Context, *session) error) error {
+	if patience < 0 {
+		return fault.Invalid("--stall-timeout is %v, but must be positive", patience)
+	}
+	session, ctx, err := openSession(ctx, address, patience)
+	if err != nil {
+		return err
+	}
+	defer session.close()
+	if err = session.begin(ctx); err == nil {
+		err = work(ctx, session)
+	}
+	if err == nil {
+		// Ending the transaction lets a pooler keep its connection. Every row has arrived, so a failure loses nothing.
+		_, _ = session.conn.Exec(ctx, "ROLLBACK")
+		return nil
+	}
+	if cause := context.Cause(ctx); cause != nil {
+		return cause
+	}
+	return fmt.Errorf("%s: %w", name, pgconnect.Classify(err))
 }
 
 // openSession returns a context that ends if the connection stalls.
@@ -43,7 +71,16 @@ func openSession(ctx context.Context, address string, patience time.Duration) (*
 		return nil, nil, cmp.Or(context.Cause(ctx), pgconnect.Classify(err))
 	}
 	ctx, s.cancel = context.WithCancelCause(ctx)
-	go s.watch(ctx, config, cmp.Or(patience, defaultStallTimeout))
+	// Of several hosts, or of one name's addresses, only the server that has the query can tell of it.
+	probe, server := config.Copy(), s.conn.PgConn().Conn().RemoteAddr()
+	if server.Network() == "tcp" {
+		probe.DialFunc = func(ctx context.Context, _, _ string) (net.Conn, error) {
+			return config.DialFunc(ctx, "tcp", server.String())
+		}
+	}
+	go func() {
+		s.cancel(crash.Guard(func() error { return s.watch(ctx, probe, cmp.Or(patience, defaultStallTimeout)) }))
+	}()
 	return s, ctx, nil
 }
 
@@ -65,40 +102,57 @@ func (s *session) close() {
 	pgconnect.Close(s.conn)
 }
 
-func (s *session) watch(ctx context.Context, config *pgx.ConnConfig, patience time.Duration) {
+// watch returns an error once the connection has stalled, or nil once ctx has ended.
+func (s *session) watch(ctx context.Context, config *pgx.ConnConfig, patience time.Duration) error {
 	const looks = 8 // in each span of patience
 	ticker := time.NewTicker(max(patience/looks, time.Millisecond))
 	defer ticker.Stop()
 	for last, silent := s.reads.Load(), 0; ; {
 		select {
 		case <-ctx.Done():
-			return
+			return nil
 		case <-ticker.C:
 		}
 		if reads := s.reads.Load(); reads != last {
 			last, silent = reads, 0
 		} else if silent++; silent == looks {
-			if !s.serverAtWork(ctx, config, patience) && s.reads.Load() == last {
-				s.cancel(fault.Temporary("the connection to PostgreSQL has stalled: nothing came for %v, and the server could not be seen at work. Try again, or raise --stall-timeout", patience))
+			if !s.serverMayBeAtWork(ctx, config, patience) && s.reads.Load() == last {
+				return fault.Temporary("the connection to PostgreSQL has stalled: nothing came for %v, and the server could not be seen at work. Try again, or raise --stall-timeout", patience)
 			}
 			silent = 0
 		}
 	}
 }
 
-func (s *session) serverAtWork(ctx context.Context, config *pgx.ConnConfig, patience time.Duration) bool {
+// serverMayBeAtWork gives the benefit of the doubt to a server that answers but will not
+// tell. Otherwise a role with one connection could never finish a slow query.
+func (s *session) serverMayBeAtWork(ctx context.Context, config *pgx.ConnConfig, patience time.Duration) bool {
 	ctx, cancel := context.WithTimeout(ctx, min(max(patience, 2*time.Second), 10*time.Second))
 	defer cancel()
+	working, err := askIfAtWork(ctx, config, s.backend.Load())
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		// Too many connections, insufficient privilege, or a password that has expired since.
+		return refusal.Code == "53300" || refusal.Code == "42501" || refusal.Code == "28P01"
+	}
+	return err == nil && working
+}
+
+func askIfAtWork(ctx context.Context, config *pgx.ConnConfig, backend int32) (working bool, err error) {
 	probe, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
-		return false
+		return false, err
 	}
 	defer pgconnect.Close(probe)
-	var working bool
-	err = probe.QueryRow(ctx, `
-		SELECT state IN ('active', 'disabled') AND wait_event_type IS DISTINCT FROM 'Client'
-		FROM pg_catalog.pg_stat_activity WHERE pid = $1`, pgx.QueryExecModeExec, s.backend.Load()).Scan(&working)
-	return err == nil && working
+	err = pgx.BeginFunc(ctx, probe, func(tx pgx.Tx) error {
+		// A session's state is shown to the role that logged in, and not to one that ALTER ROLE ... SET role switches to.
+		if _, err := tx.Exec(ctx, "SET LOCAL ROLE NONE"); err != nil {
+			return err
+		}
+		return tx.QueryRow(ctx, `
+			SELECT state IS NULL OR state IN ('active', 'disabled') AND wait_event_type IS DISTINCT FROM 'Client'
+			FROM pg_catalog.pg_stat_activity WHERE pid = $1`, pgx.QueryExecModeExec, backend).Scan(&working)
+	})
+	return working, err
 }
 
 type countingConn struct {

@@ -2,17 +2,18 @@
 //
 // A [Source] streams a table, a view or a query in one read-only transaction. It
 // needs only the right to SELECT, and leaves nothing in the session, so it works
-// behind PgBouncer in transaction mode. [WriteTable] loads a table, for experiments.
+// behind PgBouncer in transaction mode. [Ties] streams pairs of players in the same
+// way. [WriteTable] loads a table, for experiments.
 package postgres
 
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
-	"github.com/graphlearn/graphlearn/internal/storage/pgconnect"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -51,21 +52,45 @@ func (s Source) Read(ctx context.Context) (*schema.Table, error) {
 // the source. Rows that make no table fail only their own partition.
 func (s Source) ReadPartitions(ctx context.Context, column string) ([]schema.Partition, error) {
 	var builder *tabulate.Builder
+	var seen visibility
 	err := s.inSession(ctx, func(ctx context.Context, session *session) error {
 		selection, err := s.prepare(ctx, session, column)
-		if err == nil {
-			builder, err = selection.stream(ctx, session)
+		if err != nil {
+			return err
 		}
-		return err
+		if seen, err = inspectVisibility(ctx, session.conn, selection.sql); err != nil {
+			return err
+		}
+		if builder, err = selection.stream(ctx, session); err != nil {
+			return err
+		}
+		return seen.afterRead(ctx, session.conn)
 	})
 	if err != nil {
 		return nil, err
 	}
-	partitions, err := builder.Finish(nil)
+	warnings := seen.warnings()
+	partitions, err := builder.Finish(warnings)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s, err)
+		return nil, fmt.Errorf("%s: %w", s, withWarnings(err, warnings))
+	}
+	for i, partition := range partitions {
+		if partition.Err != nil {
+			partitions[i].Err = withWarnings(partition.Err, warnings)
+		} else if seen.standby != nil && !seen.standby.replayed.IsZero() {
+			// Of two runs the later reading wins, and a standby's rows are only as late as its replay.
+			partition.Table.ReadAt = seen.standby.replayed
+		}
 	}
 	return partitions, nil
+}
+
+// withWarnings adds to an error about the rows, such as a gap, what may have hidden some.
+func withWarnings(err error, warnings []string) error {
+	if len(warnings) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w. Note that %s", err, strings.Join(warnings, "; "))
 }
 
 func (s Source) inSession(ctx context.Context, work func(context.Context, *session) error) error {
@@ -74,27 +99,9 @@ func (s Source) inSession(ctx context.Context, work func(context.Context, *sessi
 		return fault.Invalid("name the source with --table or --query")
 	case s.Table != "" && s.Query != "":
 		return fault.Invalid("give either --table or --query, not both")
-	case s.StallTimeout < 0:
-		return fault.Invalid("--stall-timeout is %v, but must be positive", s.StallTimeout)
 	}
 	if err := tabulate.CheckShape(s.Shape); err != nil {
 		return err
 	}
-	session, ctx, err := openSession(ctx, s.URL, s.StallTimeout)
-	if err != nil {
-		return err
-	}
-	defer session.close()
-	if err = session.begin(ctx); err == nil {
-		err = work(ctx, session)
-	}
-	if err == nil {
-		// Ending the transaction lets a pooler keep its connection. Every row has arrived, so a failure loses nothing.
-		_, _ = session.conn.Exec(ctx, "ROLLBACK")
-		return nil
-	}
-	if cause := context.Cause(ctx); cause != nil {
-		return cause
-	}
-	return fmt.Errorf("%s: %w", s, pgconnect.Classify(err))
+	return readOnly(ctx, s, s.URL, s.StallTimeout, work)
 }

@@ -46,7 +46,7 @@ func WriteTable(ctx context.Context, url, name string, table *schema.Table, repl
 		return copyRows(ctx, tx, identifier, table, rows)
 	})
 	if err != nil {
-		return fmt.Errorf("table %s: %w", name, pgconnect.Classify(err))
+		return fmt.Errorf("table %s: %w", name, pgconnect.ClassifyWrite(err))
 	}
 	return nil
 }

@@ -205,28 +205,35 @@ func TestStoreIsByChoiceAndVersioned(t *testing.T) {
 	}
 	s.wantViewsToEqualGraph()
 
-	s.pg.Exec(t, `UPDATE graphlearn.format SET version = version + 1`)
+	s.pg.Exec(t, `UPDATE graphlearn.format SET version = 99`)
 	for _, args := range [][]string{s.on("sync"), {"migrate"}, {"runs"}} {
-		s.expect(2, args, "format version 2", "upgrade graphlearn")
+		s.expect(2, args, "format version 99", "upgrade graphlearn")
 	}
 }
 
+// newRole makes a role that may log in. Call it before making the database in which it gets rights, so that it is dropped after.
+func newRole(t *testing.T) (name string, login func(*url.URL)) {
+	name, server := testenv.Unique("role"), testenv.NewSchema(t)
+	server.Exec(t, `CREATE ROLE `+name+` LOGIN PASSWORD 'role-password'`)
+	t.Cleanup(func() { server.Exec(t, `DROP ROLE `+name) })
+	return name, func(u *url.URL) { u.User = url.UserPassword(name, "role-password") }
+}
+
 func TestStoreNeedsOnlyTheDocumentedRights(t *testing.T) {
-	role := testenv.Unique("writer")
-	server := testenv.NewSchema(t)
-	server.Exec(t, `CREATE ROLE `+role+` LOGIN PASSWORD 'writer-password'`)
-	t.Cleanup(func() { server.Exec(t, `DROP ROLE `+role) })
+	role, login := newRole(t)
 	s := newSceneWithStore(t)
 	s.play("", 0, simulate.Settings{})
-	s = s.with("GRAPHLEARN_STORE=" + s.postgresURL(func(u *url.URL) { u.User = url.UserPassword(role, "writer-password") }))
+	s = s.with("GRAPHLEARN_STORE=" + s.postgresURL(login))
 
 	s.pg.Exec(t, `GRANT USAGE ON SCHEMA graphlearn TO `+role+`; GRANT SELECT ON ALL TABLES IN SCHEMA graphlearn TO `+role)
 	s.must("runs")
 	s.expect(2, s.on("check"), "lacks")
 	s.expect(2, s.on("sync"), "permission denied")
 
-	s.pg.Exec(t, `GRANT INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA graphlearn TO `+role+`; GRANT USAGE ON ALL SEQUENCES IN SCHEMA graphlearn TO `+role)
+	s.pg.Exec(t, `GRANT INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA graphlearn TO `+role)
 	s.must(s.on("check")...)
+	_, advice, _ := strings.Cut(s.expect(2, []string{"worker", "--until-empty"}, "lacks USAGE on graphlearn.river_job_id_seq").Stderr, "run: ")
+	s.pg.Exec(t, advice)
 	s.must(s.on("enqueue", "--keep", "1")...)
 	s.must("worker", "--until-empty")
 	s.wantViewsToEqualGraph()

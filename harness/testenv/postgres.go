@@ -39,7 +39,10 @@ func NewDatabase(t testing.TB) *Postgres {
 	name := Unique("test")
 	address := create(t, "CREATE DATABASE "+name, "DROP DATABASE "+name+" WITH (FORCE)")
 	address.Path = "/" + name
-	return ConnectPostgres(t, address.String(), "public")
+	db := ConnectPostgres(t, address.String(), "public")
+	// The role is named graphlearn, and migrate keeps its schema off the path of later sessions only.
+	db.Exec(t, "SET search_path = public")
+	return db
 }
 
 // ConnectPostgres opens a connection that closes when the test ends.

@@ -63,6 +63,16 @@ func (s *Servers) Postgres(t testing.TB) *Postgres {
 	return ConnectPostgres(t, s.env(t)["DATABASE_URL"], "public")
 }
 
+// Standby starts a streaming standby of a server from [Servers.Postgres], and connects. See [NeedLocalRuntime].
+func Standby(t testing.TB, primary *Postgres) *Postgres {
+	t.Helper()
+	s := NewServers(t, "DEV_RUNTIME=local", "DEV_PRIMARY="+primary.URL)
+	s.Script(t, "up", "postgres")
+	login, _, _ := strings.Cut(primary.URL, "@")
+	_, place, _ := strings.Cut(s.env(t)["DATABASE_URL"], "@")
+	return ConnectPostgres(t, login+"@"+place, "public")
+}
+
 // KillNeo4j ends Neo4j as a power cut would. See [NeedLocalRuntime].
 func (s *Servers) KillNeo4j(t testing.TB) {
 	t.Helper()

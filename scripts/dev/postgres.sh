@@ -36,6 +36,12 @@ postgres_create() {
   echo "$password" >"$dir/password"
   if [[ -n ${DEV_TLS:-} ]]; then install -m 600 "$DEV_TLS"/server.{crt,key} "$dir"; fi
   if ((EUID == 0)); then chown -R "$(postgres_owner)" "$dir"; fi
+  if [[ -n ${DEV_PRIMARY:-} ]]; then
+    # A folder of links may have only the server's own programs.
+    as_owner env PATH="$bin:$PATH" pg_basebackup -D "$dir/data" --dbname "$DEV_PRIMARY" --write-recovery-conf --checkpoint fast --no-sync
+    touch "$dir/created"
+    return
+  fi
   as_owner "$bin/initdb" -D "$dir/data" --username graphlearn --pwfile "$dir/password" \
     --auth scram-sha-256 --encoding UTF8 --no-locale --no-sync >/dev/null
   cat >>"$dir/data/postgresql.conf" <<CONF
