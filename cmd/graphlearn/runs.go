@@ -151,7 +151,16 @@ func printEntries(ui *console, entries []*store.Entry) error {
 		} else if note == "" && len(e.Warnings) > 0 {
 			note = fmt.Sprintf("warnings: %d", len(e.Warnings))
 		}
-		rows = append(rows, []any{e.ID, e.Network, e.StartedAt.Format(time.RFC3339), e.Status, e.Players, e.Games, e.Edges, fmt.Sprintf("%.2f", e.Seconds["total"]), note})
+		rows = append(rows, []any{e.ID, e.Network, e.StartedAt.Format(time.RFC3339), e.Status, e.Players, e.Games, e.Edges,
+			share(e.ExpectedPrecision), share(e.ExpectedRecall), fmt.Sprintf("%.2f", e.Seconds["total"]), note})
 	}
-	return ui.printRows("RUN\tNETWORK\tSTARTED\tSTATUS\tPLAYERS\tGAMES\tEDGES\tSECONDS\tNOTE", rows)
+	return ui.printRows("RUN\tNETWORK\tSTARTED\tSTATUS\tPLAYERS\tGAMES\tEDGES\tPRECISION\tRECALL\tSECONDS\tNOTE", rows)
+}
+
+// share prints a probability or an expected share, which the named learners do not give.
+func share(value *float64) string {
+	if value == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.2f", *value)
 }

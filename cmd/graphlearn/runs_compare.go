@@ -25,6 +25,8 @@ func compareRuns(c *cli.Context, ui *console, history *store.Store) error {
 		{"players", from.Players, to.Players},
 		{"games", from.Games, to.Games},
 		{"edges", from.Edges, to.Edges},
+		{"expected precision", share(from.ExpectedPrecision), share(to.ExpectedPrecision)},
+		{"expected recall", share(from.ExpectedRecall), share(to.ExpectedRecall)},
 		{"learner", from.Learner, to.Learner},
 		{"beta", short(from.Beta), short(to.Beta)},
 		{"theta1", short(from.Theta1), short(to.Theta1)},
@@ -39,7 +41,7 @@ func compareRuns(c *cli.Context, ui *console, history *store.Store) error {
 	counts := [][]any{{"players", players.Added, players.Changed, players.Removed}, {"edges", edges.Added, edges.Changed, edges.Removed}}
 	var moves [][]any
 	for _, move := range comparison.Largest {
-		moves = append(moves, []any{move.Source, move.Target, short(move.From), short(move.To)})
+		moves = append(moves, []any{move.Source, move.Target, short(move.From), short(move.To), share(move.FromProbability) + " to " + share(move.ToProbability)})
 	}
 
 	err = ui.printRows("\tFROM\tTO", facts)
@@ -49,5 +51,5 @@ func compareRuns(c *cli.Context, ui *console, history *store.Store) error {
 	if len(moves) > 0 {
 		fmt.Fprintln(ui.stdout, "The weights that moved most:")
 	}
-	return cmp.Or(err, ui.printRows("SOURCE\tTARGET\tFROM\tTO", moves))
+	return cmp.Or(err, ui.printRows("SOURCE\tTARGET\tFROM\tTO\tPROBABILITY", moves))
 }

@@ -121,3 +121,35 @@ func TestScheduleRunsUnderALeaderThatHasNone(t *testing.T) {
 	s.stopWorker(leader)
 	s.wantNetworks("/a")
 }
+
+func TestScheduleOutlivesItsWorkers(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("", 0, simulate.Settings{})
+	daily := s.on("worker", "--schedule", "@every 24h")
+	first := testenv.Start(t, s.env, daily...)
+	s.await(`SELECT EXISTS (SELECT FROM graphlearn.schedules WHERE due_at > now() + interval '23 hours')`)
+	s.stopWorker(first)
+	s.wantSQL(0, `SELECT count(*) FROM graphlearn.batches`)
+
+	// A day and an hour pass, and a deploy brings two new workers.
+	s.pg.Exec(t, `UPDATE graphlearn.schedules SET due_at = due_at - interval '25 hours', seen_at = seen_at - interval '25 hours'`)
+	second, third := testenv.Start(t, s.env, daily...), testenv.Start(t, s.env, daily...)
+	s.await(`SELECT EXISTS (SELECT FROM graphlearn.runs WHERE status = 'done')`)
+	s.stopWorker(second)
+	s.stopWorker(third)
+	s.wantSQL(1, `SELECT count(*) FROM graphlearn.batches`)
+	s.wantSQL(true, `SELECT due_at - now() BETWEEN interval '22 hours' AND interval '23 hours' FROM graphlearn.schedules`)
+}
+
+func TestScheduleIsNotHeldUpByAFailedEnqueue(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("", 0, simulate.Settings{})
+	s.pg.Exec(t, `CREATE FUNCTION fault() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
+		CREATE TRIGGER fault BEFORE INSERT ON graphlearn.batches EXECUTE FUNCTION fault()`)
+	worker := testenv.Start(t, s.env, s.on("worker", "--schedule", "@every 1s")...)
+	// River would wait 256 seconds after the fourth attempt.
+	s.await(`SELECT EXISTS (SELECT FROM graphlearn.river_job WHERE state = 'retryable' AND attempt >= 4)`)
+	s.pg.Exec(t, `DROP TRIGGER fault ON graphlearn.batches`)
+	s.await(`SELECT EXISTS (SELECT FROM graphlearn.runs WHERE status = 'done')`)
+	s.stopWorker(worker)
+}

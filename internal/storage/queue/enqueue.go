@@ -1,6 +1,6 @@
 // Package queue spreads tasks over workers, on River, in the store's database.
-// Uniqueness, retries, rescue and schedules are River's. This package adds the
-// tasks' inputs, which are too large for a job's arguments, and batches.
+// Uniqueness, retries and rescue are River's. This package adds the tasks'
+// inputs, which are too large for a job's arguments, batches and schedules.
 package queue
 
 import (
@@ -58,7 +58,7 @@ func Enqueue(ctx context.Context, s *store.Store, batch, network string, tasks [
 	if err != nil {
 		return 0, err
 	}
-	err = pgx.BeginFunc(ctx, s.Pool(), func(tx pgx.Tx) error {
+	err = s.Write(ctx, func(tx pgx.Tx) error {
 		if err := store.Lock(ctx, tx, "enqueue "+network); err != nil {
 			return err
 		}
@@ -76,7 +76,7 @@ func Enqueue(ctx context.Context, s *store.Store, batch, network string, tasks [
 		_, err := tx.Exec(ctx, `INSERT INTO graphlearn.batches (batch_id, network, task_ids) VALUES ($1, $2, $3)`, batch, network, ids)
 		return err
 	})
-	return waiting, store.Explain(err)
+	return waiting, err
 }
 
 func insertTasks(ctx context.Context, client *river.Client[pgx.Tx], tx pgx.Tx, batch string, tasks []Task) (ids []int64, waiting int, err error) {

@@ -5,20 +5,24 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/rivertype"
-	"github.com/robfig/cron/v3"
 
-	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/internal/storage/store"
 )
 
-const announceEvery = 5 * time.Second
+const (
+	announceEvery = 5 * time.Second
+	// lookEvery is how late a scheduled batch may be.
+	lookEvery = time.Second
+	// announced holds of a schedule that a living worker has.
+	announced = `schedules.seen_at > now() - interval '1 minute'`
+)
 
 // Schedule makes a worker enqueue a network's batch at set times. Of all the
 // workers with a schedule for that network, one does so each time.
@@ -27,25 +31,6 @@ type Schedule struct {
 	// Times is what [ParseTimes] accepts.
 	Times   string
 	Enqueue func(context.Context) error
-}
-
-// ParseTimes reads five cron fields, or a word such as @daily or @every 6h. Times
-// are in UTC, whichever machine leads, unless the text begins with CRON_TZ=Zone.
-func ParseTimes(times string) (cron.Schedule, error) {
-	zoned := times
-	if !strings.HasPrefix(times, "CRON_TZ=") && !strings.HasPrefix(times, "TZ=") {
-		zoned = "CRON_TZ=UTC " + times
-	} else if !strings.Contains(times, " ") {
-		zoned += " " // the parser panics on a zone alone
-	}
-	parsed, err := cron.ParseStandard(zoned)
-	if err != nil {
-		return nil, fault.Invalid(`--schedule %q: %w; give five cron fields such as "0 3 * * *", or @hourly, @daily or "@every 30m"`, times, err)
-	}
-	if parsed.Next(time.Now()).IsZero() {
-		return nil, fault.Invalid("--schedule %q names a day that never comes", times)
-	}
-	return parsed, nil
 }
 
 type scheduledArgs struct {
@@ -82,66 +67,94 @@ func (w *Worker) enqueueOnSchedule(ctx context.Context, job *river.Job[scheduled
 	return failure
 }
 
-// follower keeps a client's periodic jobs equal to the schedules that living
-// workers announce, as any client may be elected to run them.
-type follower struct {
-	worker   *Worker
-	periodic *river.PeriodicJobBundle
-	handles  map[announcement]rivertype.PeriodicJobHandle
-}
-
-type announcement struct{ Network, Times string }
-
-func (f *follower) follow(ctx context.Context) {
+// followSchedules starts the batches of all announced schedules as they fall due. River's own
+// periodic jobs are not used: they keep the next time in the leader's memory, so each new
+// leader starts the wait afresh, and a time that passes between two leaders is lost.
+func (w *Worker) followSchedules(ctx context.Context, client *river.Client[pgx.Tx]) {
+	announcing, looking := time.Tick(announceEvery), time.Tick(lookEvery)
+	var lastWarning time.Time
 	for {
+		var err error
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(announceEvery):
+		case <-announcing:
+			err = w.announce(ctx, false)
+		case <-looking:
+			err = crash.Guard(func() error { return w.startDue(ctx, client) })
 		}
-		if err := f.refresh(ctx); err != nil && ctx.Err() == nil {
-			f.worker.Log.Warn("cannot read the schedules", "cause", err)
+		if err != nil && ctx.Err() == nil && time.Since(lastWarning) > announceEvery {
+			w.Log.Warn("cannot follow the schedules", "cause", err)
+			lastWarning = time.Now()
 		}
 	}
 }
 
-func (f *follower) refresh(ctx context.Context) error {
-	pool := f.worker.Store.Pool()
-	if own := f.worker.Schedule; own != nil {
-		_, err := pool.Exec(ctx, `
-			INSERT INTO graphlearn.schedules VALUES ($1, $2, now())
-			ON CONFLICT (network) DO UPDATE SET schedule = $2, seen_at = now()`, own.Network, own.Times)
-		if err != nil {
-			return store.Explain(err)
-		}
+// announce says that this worker can enqueue its network. Where workers differ on
+// the times, as during a deploy, those of the one that started last hold while it lives.
+func (w *Worker) announce(ctx context.Context, starting bool) error {
+	if w.Schedule == nil {
+		return nil
 	}
-	rows, _ := pool.Query(ctx, `SELECT network, schedule FROM graphlearn.schedules WHERE seen_at > now() - interval '1 minute'`)
-	announced, err := pgx.CollectRows(rows, pgx.RowToStructByPos[announcement])
-	if err != nil {
-		return store.Explain(err)
-	}
+	return w.Store.Exec(ctx, `
+		INSERT INTO graphlearn.schedules (network, schedule, seen_at) VALUES ($1, $2, now())
+		ON CONFLICT (network) DO UPDATE SET schedule = $2, seen_at = now()
+		WHERE $3 OR schedules.schedule = $2 OR NOT (`+announced+`)`, w.Schedule.Network, w.Schedule.Times, starting)
+}
 
-	handles := map[announcement]rivertype.PeriodicJobHandle{}
-	for _, schedule := range announced {
-		if handle, known := f.handles[schedule]; known {
-			handles[schedule] = handle
-			delete(f.handles, schedule)
-			continue
-		}
-		times, err := ParseTimes(schedule.Times)
+// dueSchedule is one whose time has come, or that has no time yet.
+type dueSchedule struct {
+	Network, Times string
+	// Due is nil for a schedule that is new or has changed.
+	Due *time.Time
+	// Now is by the store's clock, which all workers share.
+	Now time.Time
+}
+
+func (w *Worker) startDue(ctx context.Context, client *river.Client[pgx.Tx]) error {
+	var unknown error
+	err := w.Store.Write(ctx, func(tx pgx.Tx) error {
+		rows, _ := tx.Query(ctx, `
+			SELECT network, schedule, CASE WHEN due_for = schedule THEN due_at END, now() FROM graphlearn.schedules
+			WHERE `+announced+` AND (due_for IS DISTINCT FROM schedule OR due_at <= now())
+			FOR UPDATE SKIP LOCKED`)
+		schedules, err := pgx.CollectRows(rows, pgx.RowToStructByPos[dueSchedule])
 		if err != nil {
-			f.worker.Log.Warn("cannot follow another worker's schedule", "network", schedule.Network, "cause", err)
-			continue
+			return err
 		}
-		handles[schedule] = f.periodic.Add(river.NewPeriodicJob(times, func() (river.JobArgs, *river.InsertOpts) {
-			return scheduledArgs{schedule.Network}, &river.InsertOpts{
-				Queue: scheduleQueue(schedule.Network), MaxAttempts: maxAttempts, UniqueOpts: uniqueUntilEnded(),
+		for _, s := range schedules {
+			times, err := ParseTimes(s.Times)
+			if err != nil {
+				unknown = err // a newer worker's, which follows it itself
+				continue
 			}
-		}, nil))
+			if s.Due != nil {
+				if err := w.start(ctx, client, tx, s.Network); err != nil {
+					return err
+				}
+			}
+			_, err = tx.Exec(ctx, `UPDATE graphlearn.schedules SET due_at = $2, due_for = schedule WHERE network = $1`, s.Network, nextTime(times, s.Due, s.Now))
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return errors.Join(err, unknown)
+}
+
+// start adds the job that enqueues a network's batch. A network has one such job at a time.
+func (w *Worker) start(ctx context.Context, client *river.Client[pgx.Tx], tx pgx.Tx, network string) error {
+	inserted, err := client.InsertTx(ctx, tx, scheduledArgs{network}, &river.InsertOpts{
+		Queue: scheduleQueue(network), MaxAttempts: maxAttempts, UniqueOpts: uniqueUntilEnded(),
+	})
+	switch {
+	case err != nil || !inserted.UniqueSkippedAsDuplicate:
+	case inserted.Job.State == rivertype.JobStateRunning:
+		w.Log.Warn("skipped a scheduled batch, as the last one is still being read; schedule less often", "network", network)
+	default:
+		// The last one failed and is backing off, for up to an hour. It must not hold up this one.
+		_, err = client.JobRetryTx(ctx, tx, inserted.Job.ID)
 	}
-	for _, lapsed := range f.handles {
-		f.periodic.Remove(lapsed)
-	}
-	f.handles = handles
-	return nil
+	return err
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/schema"
@@ -40,6 +41,10 @@ type Worker struct {
 // Run works until ctx ends. Jobs in hand then get a short while to finish, and
 // those that do not go back to the queue. That is an error only with UntilEmpty.
 func (w *Worker) Run(ctx context.Context) error {
+	// River would log the same refusal for ever.
+	if err := w.Store.CheckQueueRights(ctx); err != nil {
+		return err
+	}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, river.WorkFunc(func(jobCtx context.Context, job *river.Job[taskArgs]) error {
 		return w.work(jobCtx, job, ctx.Err)
@@ -69,8 +74,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	schedules := follower{worker: w, periodic: client.PeriodicJobs()}
-	if err := schedules.refresh(ctx); err != nil {
+	if err := w.announce(ctx, true); err != nil {
 		return err
 	}
 	// River takes a cancellation for a request to stop, but a deadline for a fault.
@@ -80,7 +84,7 @@ func (w *Worker) Run(ctx context.Context) error {
 	if err := client.Start(running); err != nil {
 		return store.Explain(err)
 	}
-	go schedules.follow(running)
+	go w.followSchedules(running, client)
 	if w.UntilEmpty {
 		err = w.waitUntilEmpty(ctx)
 		stop()
@@ -124,7 +128,12 @@ func (w *Worker) work(ctx context.Context, job *river.Job[taskArgs], stopping fu
 		return w.endTask(ctx, job.ID, schema.Superseded, "")
 	}
 
-	status, err := w.Do(ctx, input)
+	var status schema.Status
+	// River would catch a panic too, but leave the task open after its last attempt.
+	err = crash.Guard(func() (err error) {
+		status, err = w.Do(ctx, input)
+		return err
+	})
 	if err == nil {
 		return w.endTask(ctx, job.ID, status, "")
 	}
@@ -151,9 +160,8 @@ func hopeless(err error) bool {
 func (w *Worker) endTask(ctx context.Context, job int64, status schema.Status, message string) error {
 	ctx, cancel := store.Finishing(ctx)
 	defer cancel()
-	_, err := w.Store.Pool().Exec(ctx, `
+	return w.Store.Exec(ctx, `
 		UPDATE graphlearn.tasks SET status = $2, error = nullif($3, ''), input = NULL, ended_at = now() WHERE job_id = $1`, job, status, message)
-	return store.Explain(err)
 }
 
 // warningsOnly keeps River's routine messages out of the log.

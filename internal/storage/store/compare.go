@@ -27,7 +27,8 @@ type Comparison struct {
 	Settings []SettingChange `json:"settings"`
 	// Changes counts a player as changed if its mean benefit is, and an edge if its weight is.
 	Changes schema.Changes `json:"changes"`
-	// Overlap is Σ min(w, w') / Σ max(w, w') over all pairs: 1 for equal networks, 0 if they share no edge.
+	// Overlap is Σ min(|w|, |w'|) / Σ max(|w|, |w'|) over all pairs: 1 for equal networks,
+	// 0 if they share no edge. An edge that changed its sign counts as two, neither of them shared.
 	Overlap float64 `json:"overlap"`
 	// Largest has the weights that moved most. That of an absent edge is 0.
 	Largest []Move `json:"largest"`
@@ -46,6 +47,9 @@ type Move struct {
 	Target string  `json:"target"`
 	From   float64 `json:"from"`
 	To     float64 `json:"to"`
+	// FromProbability and ToProbability are given where the run has the edge, and a probability for it.
+	FromProbability *float64 `json:"fromProbability,omitempty"`
+	ToProbability   *float64 `json:"toProbability,omitempty"`
 }
 
 // Compare loads two runs, by id, and tells what changed from the first to the second.
@@ -74,19 +78,26 @@ func compareNetworks(from, to *schema.Network) *Comparison {
 	var moved [][2]string
 	c.Changes.Edges, moved = difference(before, after)
 	for _, pair := range moved {
-		c.Largest = append(c.Largest, Move{pair[0], pair[1], before[pair], after[pair]})
+		c.Largest = append(c.Largest, Move{Source: pair[0], Target: pair[1], From: before[pair], To: after[pair]})
 	}
 	slices.SortFunc(c.Largest, func(a, b Move) int {
 		return cmp.Or(cmp.Compare(math.Abs(b.To-b.From), math.Abs(a.To-a.From)), cmp.Compare(a.Source, b.Source), cmp.Compare(a.Target, b.Target))
 	})
 	c.Largest = c.Largest[:min(len(c.Largest), largestShown)]
+	for i := range c.Largest {
+		move := &c.Largest[i]
+		pair := [2]string{move.Source, move.Target}
+		move.FromProbability, move.ToProbability = probability(from, pair), probability(to, pair)
+	}
 
 	var shared, both float64
 	for _, edge := range from.Edges {
-		shared += min(edge.Weight, after[pairOf(from, edge)])
+		if later := after[pairOf(from, edge)]; (later < 0) == (edge.Weight < 0) {
+			shared += min(math.Abs(edge.Weight), math.Abs(later))
+		}
 	}
 	for _, edge := range slices.Concat(from.Edges, to.Edges) {
-		both += edge.Weight
+		both += math.Abs(edge.Weight)
 	}
 	if both > 0 {
 		c.Overlap = min(1, shared/(both-shared))
@@ -117,6 +128,13 @@ func difference[K comparable](before, after map[K]float64) (counts schema.Counts
 
 func meanBenefits(n *schema.Network) map[string]float64 {
 	means, k := make(map[string]float64, n.Players.Len()), n.Games.Len()
+	if n.EventBenefits != nil {
+		// A log keeps only some of the benefits, so their mean is the measure's to tell.
+		for i, mean := range measure(n.PlayerMeasures, schema.MarginalBenefit) {
+			means[n.Players.Text[i]] = mean
+		}
+		return means
+	}
 	for i, player := range n.Players.Text {
 		var sum float64
 		for _, benefit := range n.Benefits[i*k : (i+1)*k] {
@@ -125,6 +143,22 @@ func meanBenefits(n *schema.Network) map[string]float64 {
 		means[player] = sum / float64(k)
 	}
 	return means
+}
+
+func measure(measures []schema.Measure, name string) []float64 {
+	if at := slices.IndexFunc(measures, func(m schema.Measure) bool { return m.Name == name }); at >= 0 {
+		return measures[at].Values
+	}
+	return nil
+}
+
+func probability(n *schema.Network, pair [2]string) *float64 {
+	for e, p := range measure(n.EdgeMeasures, schema.Probability) {
+		if pairOf(n, n.Edges[e]) == pair {
+			return &p
+		}
+	}
+	return nil
 }
 
 func weights(n *schema.Network) map[[2]string]float64 {

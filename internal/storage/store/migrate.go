@@ -73,7 +73,7 @@ func applyMigrations(ctx context.Context, pool *pgxpool.Pool) (int, error) {
 		return 0, err
 	}
 	if !exists {
-		if _, err := pool.Exec(ctx, `CREATE SCHEMA `+Schema); err != nil {
+		if err := pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error { return createSchema(ctx, tx) }); err != nil {
 			return 0, err
 		}
 	}

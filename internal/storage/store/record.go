@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -15,17 +16,16 @@ import (
 func (s *Store) Begin(ctx context.Context, run *schema.Run, settings any) error {
 	started := *run
 	started.Status = schema.Running
-	_, err := s.pool.Exec(ctx, `
+	return s.Exec(ctx, `
 		INSERT INTO graphlearn.runs (run_id, network, status, batch_id, settings, summary)
 		VALUES ($1, $2, 'running', nullif($3, ''), $4, $5)`,
 		run.ID, Name(run.Network), run.Batch, settings, storable(&started))
-	return Explain(err)
 }
 
 // SaveResult copies in the network of a run that has begun. It comes before
 // publishing, so that a run that fails there can be published later.
 func (s *Store) SaveResult(ctx context.Context, run *schema.Run, network *schema.Network) error {
-	return Explain(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+	return s.Write(ctx, func(tx pgx.Tx) error {
 		result, err := insertResult(ctx, tx, network, storable(run).Warnings)
 		if err != nil {
 			return err
@@ -38,7 +38,7 @@ func (s *Store) SaveResult(ctx context.Context, run *schema.Run, network *schema
 			return deleteResults(ctx, tx, []int64{result})
 		}
 		return err
-	}))
+	})
 }
 
 // End records how a run ended. Earlier runs of its network that are still
@@ -47,7 +47,7 @@ func (s *Store) SaveResult(ctx context.Context, run *schema.Run, network *schema
 // A reading from the future is dated now. Or else one run on a machine with a
 // wrong clock would stay in the views, while the graph moves on.
 func (s *Store) End(ctx context.Context, run *schema.Run) error {
-	return Explain(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+	return s.Write(ctx, func(tx pgx.Tx) error {
 		if err := Lock(ctx, tx, "runs "+Text(run.Network)); err != nil {
 			return err
 		}
@@ -65,13 +65,12 @@ func (s *Store) End(ctx context.Context, run *schema.Run) error {
 			WHERE r.network = ended.network AND r.started_at < ended.started_at AND r.status = 'running'`,
 			run.ID, run.Status, Text(run.Error), nullIfZero(run.ReadAt), run.Fingerprint, storable(run), run.Reused)
 		return err
-	}))
+	})
 }
 
 // MarkDropped takes a network out of the views. Its runs stay, and can be published again.
 func (s *Store) MarkDropped(ctx context.Context, network string) error {
-	_, err := s.pool.Exec(ctx, `UPDATE graphlearn.runs SET dropped = true WHERE network = $1`, network)
-	return Explain(err)
+	return s.Exec(ctx, `UPDATE graphlearn.runs SET dropped = true WHERE network = $1`, network)
 }
 
 // Prune keeps a network's newest runs: keep of those that changed it, keep of
@@ -79,7 +78,7 @@ func (s *Store) MarkDropped(ctx context.Context, network string) error {
 // runs never push out a network that one may want back. The run that the views
 // show always stays.
 func (s *Store) Prune(ctx context.Context, network string, keep int) error {
-	return Explain(pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+	return s.Write(ctx, func(tx pgx.Tx) error {
 		if err := Lock(ctx, tx, "runs "+Text(network)); err != nil {
 			return err
 		}
@@ -105,7 +104,7 @@ func (s *Store) Prune(ctx context.Context, network string, keep int) error {
 			return err
 		}
 		return deleteResults(ctx, tx, results)
-	}))
+	})
 }
 
 // deleteResults deletes those of the results that no run has.
@@ -141,6 +140,11 @@ func storable(run *schema.Run) *schema.Run {
 	clean.Warnings = make([]string, len(run.Warnings))
 	for i, warning := range run.Warnings {
 		clean.Warnings[i] = Text(warning)
+	}
+	// A treatment's description names players and games.
+	clean.Treatments = slices.Clone(run.Treatments)
+	for i, treatment := range run.Treatments {
+		clean.Treatments[i].Description = Text(treatment.Description)
 	}
 	return &clean
 }

@@ -19,29 +19,66 @@ func insertResult(ctx context.Context, tx pgx.Tx, n *schema.Network, warnings []
 	for _, property := range n.Properties {
 		properties = append(properties, property.Name)
 	}
+	betaColumn := "beta"
+	if n.FormatVersion() > 1 {
+		betaColumn = "format_2_beta"
+	}
 	err = tx.QueryRow(ctx, `
-		INSERT INTO graphlearn.results (beta, games, integer_games, integer_players, player_measures, edge_measures, properties, warnings)
+		INSERT INTO graphlearn.results (`+betaColumn+`, games, integer_games, integer_players, player_measures, edge_measures, properties, warnings)
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING result_id`,
 		n.Beta, n.Games.Text, n.Games.Integer, n.Players.Integer, measureNames(n.PlayerMeasures), measureNames(n.EdgeMeasures), properties, warnings).Scan(&id)
 	if err != nil {
 		return 0, err
 	}
 
-	k := n.Games.Len()
-	_, err = tx.CopyFrom(ctx, pgx.Identifier{Schema, "players"}, []string{"result_id", "position", "player", "benefits", "measures", "properties"},
+	_, err = tx.CopyFrom(ctx, pgx.Identifier{Schema, "players"}, []string{"result_id", "position", "player", "games", "benefits", "measures", "properties"},
 		pgx.CopyFromSlice(n.Players.Len(), func(i int) ([]any, error) {
 			properties, err := encodeProperties(n.Properties, i)
-			return []any{id, i, n.Players.Text[i], n.Benefits[i*k : (i+1)*k], measureRow(n.PlayerMeasures, i), properties}, err
+			games, benefits := benefitRow(n, i)
+			return []any{id, i, n.Players.Text[i], games, benefits, measureRow(n.PlayerMeasures, i), properties}, err
 		}))
 	if err != nil {
 		return 0, err
 	}
-	_, err = tx.CopyFrom(ctx, pgx.Identifier{Schema, "edges"}, []string{"result_id", "source", "target", "weight", "measures"},
+	_, err = tx.CopyFrom(ctx, pgx.Identifier{Schema, "edges"}, []string{"result_id", "source", "target", "weight", "measures", "top_games"},
 		pgx.CopyFromSlice(len(n.Edges), func(e int) ([]any, error) {
 			edge := n.Edges[e]
-			return []any{id, edge.Source, edge.Target, edge.Weight, measureRow(n.EdgeMeasures, e)}, nil
+			var topGames []string
+			if n.TopGames != nil {
+				topGames = gameNames(n, n.TopGames[e])
+			}
+			return []any{id, edge.Source, edge.Target, edge.Weight, measureRow(n.EdgeMeasures, e), topGames}, nil
 		}))
 	return id, err
+}
+
+// benefitRow returns nil for the games where a player has a benefit in each.
+func benefitRow(n *schema.Network, i int) (games []string, benefits []float64) {
+	if n.EventBenefits == nil {
+		k := n.Games.Len()
+		return nil, n.Benefits[i*k : (i+1)*k]
+	}
+	positions, benefits := n.EventBenefits.Row(i)
+	// A nil slice would be stored as NULL.
+	return gameNames(n, positions), append([]float64{}, benefits...)
+}
+
+func gameNames(n *schema.Network, positions []int32) []string {
+	names := make([]string, len(positions))
+	for i, position := range positions {
+		names[i] = n.Games.Text[position]
+	}
+	return names
+}
+
+// gameIndex undoes gameNames.
+type gameIndex map[string]int
+
+func (index gameIndex) appendPositions(positions []int32, names []string) []int32 {
+	for _, name := range names {
+		positions = append(positions, int32(index[name]))
+	}
+	return positions
 }
 
 // Network loads the network that a run learned or published.
@@ -56,7 +93,7 @@ func (s *Store) Network(ctx context.Context, entry *Entry) (*schema.Network, err
 		var id int64
 		var playerMeasures, edgeMeasures, properties []string
 		err := tx.QueryRow(ctx, `
-			SELECT result_id, beta, games, integer_games, integer_players, player_measures, edge_measures, properties
+			SELECT result_id, coalesce(beta, format_2_beta), games, integer_games, integer_players, player_measures, edge_measures, properties
 			FROM graphlearn.runs JOIN graphlearn.results USING (result_id) WHERE run_id = $1`, entry.ID).
 			Scan(&id, &n.Beta, &n.Games.Text, &n.Games.Integer, &n.Players.Integer, &playerMeasures, &edgeMeasures, &properties)
 		if err != nil {
@@ -66,10 +103,11 @@ func (s *Store) Network(ctx context.Context, entry *Entry) (*schema.Network, err
 		for _, name := range properties {
 			n.Properties = append(n.Properties, schema.Property{Name: name})
 		}
-		if err := loadPlayers(ctx, tx, id, n); err != nil {
+		games := gameIndex(n.Games.Index())
+		if err := loadPlayers(ctx, tx, id, games, n); err != nil {
 			return err
 		}
-		return loadEdges(ctx, tx, id, n)
+		return loadEdges(ctx, tx, id, games, n)
 	})
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, fault.Invalid("run %s has just been pruned from the store", entry.ID)
@@ -80,27 +118,41 @@ func (s *Store) Network(ctx context.Context, entry *Entry) (*schema.Network, err
 	return n, nil
 }
 
-func loadPlayers(ctx context.Context, tx pgx.Tx, id int64, n *schema.Network) error {
+func loadPlayers(ctx context.Context, tx pgx.Tx, id int64, index gameIndex, n *schema.Network) error {
 	var player string
+	var games []string
 	var benefits, measures []float64
 	var properties []byte
-	rows, _ := tx.Query(ctx, `SELECT player, benefits, measures, properties FROM graphlearn.players WHERE result_id = $1 ORDER BY position`, id)
-	_, err := pgx.ForEachRow(rows, []any{&player, &benefits, &measures, &properties}, func() error {
+	rows, _ := tx.Query(ctx, `SELECT player, games, benefits, measures, properties FROM graphlearn.players WHERE result_id = $1 ORDER BY position`, id)
+	_, err := pgx.ForEachRow(rows, []any{&player, &games, &benefits, &measures, &properties}, func() error {
 		n.Players.Text = append(n.Players.Text, player)
-		n.Benefits = append(n.Benefits, benefits...)
+		if games == nil {
+			n.Benefits = append(n.Benefits, benefits...)
+		} else {
+			if n.EventBenefits == nil {
+				n.EventBenefits = &schema.Cells{Starts: []int{0}}
+			}
+			cells := n.EventBenefits
+			cells.Games, cells.Values = index.appendPositions(cells.Games, games), append(cells.Values, benefits...)
+			cells.Starts = append(cells.Starts, len(cells.Values))
+		}
 		appendMeasureRow(n.PlayerMeasures, measures)
 		return appendProperties(n.Properties, properties)
 	})
 	return err
 }
 
-func loadEdges(ctx context.Context, tx pgx.Tx, id int64, n *schema.Network) error {
+func loadEdges(ctx context.Context, tx pgx.Tx, id int64, index gameIndex, n *schema.Network) error {
+	var topGames []string
 	var edge schema.Edge
 	var measures []float64
-	rows, _ := tx.Query(ctx, `SELECT source, target, weight, measures FROM graphlearn.edges WHERE result_id = $1 ORDER BY source, target`, id)
-	_, err := pgx.ForEachRow(rows, []any{&edge.Source, &edge.Target, &edge.Weight, &measures}, func() error {
+	rows, _ := tx.Query(ctx, `SELECT source, target, weight, measures, top_games FROM graphlearn.edges WHERE result_id = $1 ORDER BY source, target`, id)
+	_, err := pgx.ForEachRow(rows, []any{&edge.Source, &edge.Target, &edge.Weight, &measures, &topGames}, func() error {
 		n.Edges = append(n.Edges, edge)
 		appendMeasureRow(n.EdgeMeasures, measures)
+		if topGames != nil {
+			n.TopGames = append(n.TopGames, index.appendPositions(nil, topGames))
+		}
 		return nil
 	})
 	return err

@@ -71,18 +71,18 @@ func appliedMigration(ctx context.Context, pool *pgxpool.Pool) (int, error) {
 	return applied, nil
 }
 
-// CheckRights reports whether the role may record runs, without writing one.
-func (s *Store) CheckRights(ctx context.Context) error {
-	var lacking *string
-	err := s.pool.QueryRow(ctx, `
-		SELECT min(privilege || ' on ' || name)
-		FROM unnest('{graphlearn.runs,graphlearn.results,graphlearn.players,graphlearn.edges}'::text[]) AS name,
-		     unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) AS privilege
-		WHERE NOT has_table_privilege(name, privilege)`).Scan(&lacking)
-	if err == nil && lacking != nil {
-		return fault.Invalid("the store's role lacks %s; grant it SELECT, INSERT, UPDATE and DELETE on all tables in the schema %s", *lacking, Schema)
-	}
-	return Explain(err)
+// Write runs a transaction at READ COMMITTED, whatever the server's default. The store relies
+// on each statement seeing what was committed while it waited for a [Lock] or a row.
+func (s *Store) Write(ctx context.Context, work func(pgx.Tx) error) error {
+	return Explain(pgx.BeginTxFunc(ctx, s.pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, work))
+}
+
+// Exec is [Store.Write] for one statement.
+func (s *Store) Exec(ctx context.Context, sql string, args ...any) error {
+	return s.Write(ctx, func(tx pgx.Tx) error {
+		_, err := tx.Exec(ctx, sql, args...)
+		return err
+	})
 }
 
 // Lock makes transactions on one name take turns.
