@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +10,9 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+	"github.com/xrash/smetrics"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
@@ -68,17 +71,12 @@ func currentVersion() string {
 }
 
 // execute parses the command line and runs the command that it names.
-func execute(ctx context.Context, all []command, args []string, ui *console) (err error) {
-	// Go would exit with status 2, which tells a scheduler that the data is at fault.
-	defer func() {
-		if bug := recover(); bug != nil {
-			err = fmt.Errorf("a bug in graphlearn: %v\n%s", bug, debug.Stack())
-		}
-	}()
+func execute(ctx context.Context, all []command, args []string, ui *console) error {
 	app := &cli.App{
 		Name:           "graphlearn",
 		Version:        currentVersion(),
 		Writer:         ui.stdout,
+		Flags:          []cli.Flag{helpAllFlag()},
 		ExitErrHandler: func(*cli.Context, error) {},
 		OnUsageError: func(_ *cli.Context, err error, _ bool) error {
 			return fault.Invalid("%s; flags go after the command, see graphlearn --help", usageMessage(err, nil))
@@ -87,7 +85,9 @@ func execute(ctx context.Context, all []command, args []string, ui *console) (er
 			if c.Args().Present() {
 				return unknownCommand(c.Args().First(), all)
 			}
-			printOverview(ui.stdout, all)
+			if printOverview(ui.stdout, all); c.Bool("help-all") {
+				return nil
+			}
 			return fault.Invalid("name a command")
 		},
 	}
@@ -107,21 +107,25 @@ func (cmd command) parser(all []command, ui *console) *cli.Command {
 	return &cli.Command{
 		Name:            cmd.name,
 		Usage:           cmd.summary,
-		Flags:           cmd.flags(),
+		Flags:           append(cmd.flags(), helpAllFlag()),
 		HideHelpCommand: true,
 		OnUsageError: func(_ *cli.Context, err error, _ bool) error {
-			return fault.Invalid("%s; see graphlearn %s --help", usageMessage(err, flagNames(cmd)), cmd.name)
+			return fault.Invalid("%s; see graphlearn %s --help-all", usageMessage(err, flagNames(cmd)), cmd.name)
 		},
 		Action: func(c *cli.Context) error { return cmd.start(c, all, ui) },
 	}
 }
 
 func (cmd command) start(c *cli.Context, all []command, ui *console) error {
+	if c.Bool("help-all") || c.Lineage()[1].Bool("help-all") {
+		_, err := fmt.Fprint(ui.stdout, wholeHelp(cmd))
+		return err
+	}
 	// The parser stops at an argument, and would silently drop the flags after it.
 	if c.Args().Present() {
 		return fault.Invalid("unexpected argument %q: every option is a flag, see graphlearn %s --help", c.Args().First(), cmd.name)
 	}
-	configErr := applyConfig(c, cmd, all)
+	configErr := cmp.Or(refuseRepeats(cmd, c.Lineage()[1].Args().Tail()), applyConfig(c, cmd, all))
 	if err := errors.Join(ui.configure(c.String("log-format"), c.Bool("quiet")), configErr); err != nil {
 		return err
 	}
@@ -132,11 +136,25 @@ func (cmd command) start(c *cli.Context, all []command, ui *console) error {
 		c.Context, cancel = context.WithTimeoutCause(c.Context, timeout, fault.Temporary("stopped after the --timeout of %v", timeout))
 		defer cancel()
 	}
-	err := cmd.run(c, ui)
+	err := cmd.runGuarded(c, ui)
 	// Drivers report an ended context in many ways; the cause is the one clear message.
 	if cause := context.Cause(c.Context); err != nil && cause != nil && !errors.Is(err, cause) {
 		return cause
 	}
+	return err
+}
+
+// runGuarded sees to it that a command which owes a summary leaves one, however it ends.
+func (cmd command) runGuarded(c *cli.Context, ui *console) error {
+	if !slices.Contains(summarizing, cmd.name) {
+		return cmd.run(c, ui)
+	}
+	ui.dismissMonitor = startMonitor(outletsOf(c))
+	err := crash.Guard(func() error { return cmd.run(c, ui) })
+	if ui.dismissMonitor != nil && err != nil {
+		return summarize(c, ui, nil, err)
+	}
+	ui.settleSummary()
 	return err
 }
 
@@ -155,7 +173,7 @@ func unknownCommand(name string, all []command) error {
 	for _, cmd := range all {
 		names = append(names, cmd.name)
 	}
-	return fault.Invalid("unknown command %q; the commands are %s", name, strings.Join(names, ", "))
+	return fault.Invalid("unknown command %q%s; the commands are %s", name, suggestion(name, names, ""), strings.Join(names, ", "))
 }
 
 // usageMessage rewords an error of the standard flag package, which writes flags with one dash.
@@ -171,10 +189,11 @@ func usageMessage(err error, known []string) string {
 }
 
 // suggestion names the known word that a mistyped one is closest to, if any is close.
+// urfave's SuggestFlag is not used, as it names one however far off the word is.
 func suggestion(word string, known []string, prefix string) string {
 	best, least := "", min(3, 1+len(word)/2)
 	for _, candidate := range known {
-		if d := editDistance(strings.ToLower(word), candidate); d < least {
+		if d := smetrics.WagnerFischer(strings.ToLower(word), candidate, 1, 1, 1); d < least {
 			best, least = candidate, d
 		}
 	}
@@ -182,22 +201,4 @@ func suggestion(word string, known []string, prefix string) string {
 		return ""
 	}
 	return fmt.Sprintf(" (did you mean %s%s?)", prefix, best)
-}
-
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

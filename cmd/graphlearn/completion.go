@@ -38,7 +38,7 @@ func completionCommand() command {
 func wordCases(all []command) string {
 	var cases, names strings.Builder
 	for _, cmd := range all {
-		fmt.Fprintf(&cases, "    %s) choices='--%s --help' ;;\n", cmd.name, strings.Join(flagNames(cmd), " --"))
+		fmt.Fprintf(&cases, "    %s) choices='--%s --help --help-all' ;;\n", cmd.name, strings.Join(flagNames(cmd), " --"))
 		names.WriteString(cmd.name + " ")
 	}
 	return cases.String() + "    '') choices='" + names.String() + "--help --version' ;;\n"
@@ -77,7 +77,7 @@ func fishCompletion(all []command) string {
 	for _, cmd := range all {
 		summary := strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(cmd.summary)
 		fmt.Fprintf(&script, "complete -c graphlearn -f -n __fish_use_subcommand -a %s -d '%s'\n", cmd.name, summary)
-		fmt.Fprintf(&script, "complete -c graphlearn -n '__fish_seen_subcommand_from %s' -l %s\n", cmd.name, strings.Join(flagNames(cmd), " -l "))
+		fmt.Fprintf(&script, "complete -c graphlearn -n '__fish_seen_subcommand_from %s' -l %s\n", cmd.name, strings.Join(append(flagNames(cmd), "help-all"), " -l "))
 	}
 	return script.String()
 }

@@ -87,7 +87,7 @@ func applyConfig(c *cli.Context, cmd command, all []command) error {
 			continue
 		}
 		if err := setFromConfig(c, flags[i], value); err != nil {
-			return fault.Invalid("%s line %d: %s %w; see graphlearn %s --help", path, key.Line, key.Value, err, cmd.name)
+			return fault.Invalid("%s line %d: %s %w; see graphlearn %s --help-all", path, key.Line, key.Value, err, cmd.name)
 		}
 	}
 	return nil
@@ -117,7 +117,7 @@ func setFromConfig(c *cli.Context, flag cli.Flag, value *yaml.Node) error {
 		value = value.Alias
 	}
 	values := []*yaml.Node{value}
-	if _, isList := flag.(cli.DocGenerationSliceFlag); isList && value.Kind == yaml.SequenceNode {
+	if takesMany(flag) && value.Kind == yaml.SequenceNode {
 		values = value.Content
 	}
 	for _, item := range values {

@@ -35,6 +35,9 @@ type console struct {
 	// live says that a person is watching: progress is a line redrawn under the log.
 	live, quiet bool
 
+	// dismissMonitor is not nil while a summary is owed.
+	dismissMonitor func()
+
 	mu      sync.Mutex
 	status  string    // the progress to show; empty when there is none
 	since   time.Time // when progress was first shown, or last logged
@@ -133,6 +136,14 @@ func (ui *console) printJSON(value any) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
+}
+
+// settleSummary takes over from the monitor the duty to write --json and --metrics.
+func (ui *console) settleSummary() {
+	if ui.dismissMonitor != nil {
+		ui.dismissMonitor()
+		ui.dismissMonitor = nil
+	}
 }
 
 // finish removes the progress, and logs the error that ended the command, if any.

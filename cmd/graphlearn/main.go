@@ -9,7 +9,9 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/memory"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -51,10 +53,24 @@ const (
 )
 
 func main() {
+	if status, acted := actAsInit(); acted {
+		os.Exit(status)
+	}
+	os.Exit(runProcess(commands()))
+}
+
+func runProcess(all []command) int {
+	abortOnCrash()
+	memory.CollectNearLimit()
 	ui := newConsole(os.Stdout, os.Stderr)
-	err := execute(stopOnSignal(), commands(), os.Args, ui)
+	err := crash.Guard(func() error {
+		if outlets := os.Getenv(monitorVariable); outlets != "" {
+			return runMonitor(outlets, ui)
+		}
+		return execute(stopOnSignal(), all, os.Args, ui)
+	})
 	ui.finish(err)
-	os.Exit(exitStatus(err))
+	return exitStatus(err)
 }
 
 func exitStatus(err error) int {

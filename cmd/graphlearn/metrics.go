@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,7 +21,7 @@ import (
 
 const lastSuccessMetric = "graphlearn_last_success_timestamp_seconds"
 
-// networkGauges have a sample for each network that was learned or found unchanged.
+// networkGauges have a sample for each network that was learned or found unchanged, unless its value is NaN.
 var networkGauges = []struct {
 	name, help string
 	value      func(*schema.Run) float64
@@ -32,6 +33,15 @@ var networkGauges = []struct {
 	{"graphlearn_spectral_radius", "Spectral radius of beta G; the game is stable below 1.", func(r *schema.Run) float64 { return r.SpectralRadius }},
 	{"graphlearn_signal", "Distance of the table from its shuffled self, in standard deviations.", func(r *schema.Run) float64 { return r.Signal }},
 	{"graphlearn_warnings", "Warnings about the network.", func(r *schema.Run) float64 { return float64(len(r.Warnings)) }},
+	{"graphlearn_expected_precision", "Share of the published edges that are expected to be real.", func(r *schema.Run) float64 { return orNaN(r.ExpectedPrecision) }},
+	{"graphlearn_expected_recall", "Share of the real edges that are expected to be published.", func(r *schema.Run) float64 { return orNaN(r.ExpectedRecall) }},
+}
+
+func orNaN(value *float64) float64 {
+	if value == nil {
+		return math.NaN()
+	}
+	return *value
 }
 
 // checkMetricsFile finds before the work that --metrics cannot be written.
@@ -44,7 +54,9 @@ func checkMetricsFile(c *cli.Context) error {
 		return fault.Invalid("--metrics %s is not a regular file; name one such as graphlearn.prom", path)
 	}
 	draft, err := draftBeside(path)
-	if err != nil {
+	if fault.DiskFull(err) {
+		return fault.Temporary("cannot write --metrics: %w; free some space and run again", err)
+	} else if err != nil {
 		return fault.Invalid("cannot write --metrics in %s: %w", filepath.Dir(path), errors.Unwrap(err))
 	}
 	return errors.Join(draft.Close(), os.Remove(draft.Name()))
@@ -71,7 +83,9 @@ func writeMetrics(path, network string, runs []*schema.Run, succeeded bool) erro
 	if err == nil {
 		err = os.Rename(draft.Name(), path)
 	}
-	if err != nil {
+	if fault.DiskFull(err) {
+		return fault.Temporary("cannot write --metrics: %w; free some space and run again", err)
+	} else if err != nil {
 		return fmt.Errorf("cannot write --metrics: %w", err)
 	}
 	return nil
@@ -79,6 +93,9 @@ func writeMetrics(path, network string, runs []*schema.Run, succeeded bool) erro
 
 // formatMetrics carries the time of the last success over from the previous
 // file, since an alert on a stale network needs it most after a failure.
+//
+// Prometheus' expfmt is not used: it writes times and large counts as 1.797757598e+09,
+// which breaks the shell arithmetic of cron checks that read this file.
 func formatMetrics(network string, runs []*schema.Run, succeeded bool, now time.Time, previous string) string {
 	var text strings.Builder
 	var current string
@@ -122,8 +139,8 @@ func formatMetrics(network string, runs []*schema.Run, succeeded bool, now time.
 	for _, g := range networkGauges {
 		gauge(g.name, g.help)
 		for _, run := range runs {
-			if run.Status != schema.Failed {
-				sample(metricLabel("network", run.Network), g.value(run))
+			if value := g.value(run); run.Status != schema.Failed && !math.IsNaN(value) {
+				sample(metricLabel("network", run.Network), value)
 			}
 		}
 	}

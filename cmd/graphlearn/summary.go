@@ -12,28 +12,52 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
+// summarizing are the commands that end in [summarize].
+var summarizing = []string{"sync", "learn", "publish", "enqueue"}
+
 // summarize tells of a *schema.Run or a *schema.Batch wherever the flags ask, and
 // returns the error that ended it. With no summary, it makes one of the error.
 func summarize(c *cli.Context, ui *console, summary any, err error) error {
+	ui.settleSummary()
+	to := outletsOf(c)
 	if summary == nil {
-		summary = failedRun(c, err)
+		summary = to.failedRun(err)
 	}
-	var metricsErr, printErr error
-	if path := c.String("metrics"); path != "" && !c.Bool("dry-run") {
-		metricsErr = writeMetrics(path, c.String("network"), runsOf(summary), err == nil)
+	reportErr := to.report(ui, summary, err == nil)
+	if c.Bool("dry-run") && !to.JSON {
+		reportErr = cmp.Or(reportErr, printChanges(ui, runsOf(summary)))
 	}
-	if c.Bool("json") {
-		printErr = ui.printJSON(summary)
-	} else if c.Bool("dry-run") {
-		printErr = printChanges(ui, runsOf(summary))
-	}
-	return cmp.Or(err, metricsErr, printErr)
+	return cmp.Or(err, reportErr)
 }
 
-func failedRun(c *cli.Context, err error) *schema.Run {
+// outlets are where programs look for the outcome of a command.
+type outlets struct {
+	Network, Metrics string
+	JSON             bool
+}
+
+func outletsOf(c *cli.Context) outlets {
+	to := outlets{Network: c.String("network"), JSON: c.Bool("json")}
+	if !c.Bool("dry-run") {
+		to.Metrics = c.String("metrics")
+	}
+	return to
+}
+
+func (to outlets) report(ui *console, summary any, succeeded bool) (err error) {
+	if to.Metrics != "" {
+		err = writeMetrics(to.Metrics, to.Network, runsOf(summary), succeeded)
+	}
+	if to.JSON {
+		err = cmp.Or(err, ui.printJSON(summary))
+	}
+	return err
+}
+
+func (to outlets) failedRun(err error) *schema.Run {
 	return &schema.Run{
-		FormatVersion: schema.FormatVersion,
-		Network:       c.String("network"),
+		FormatVersion: 1, // only a result can need a later one
+		Network:       to.Network,
 		Status:        schema.Failed,
 		Error:         redact.Passwords(err.Error()),
 		Warnings:      []string{},
