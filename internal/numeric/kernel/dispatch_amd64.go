@@ -73,3 +73,18 @@ func AddDots(dst []float64, scale float64, x, y []float64, rows []int32) {
 	_ = dst[len(rows)-1]
 	addDotsAVX2(&dst[0], scale, &x[0], &y[0], len(x), &rows[0], len(rows), &tailMask[(len(x)-1)%4+1])
 }
+
+func dot(x, y []float64) float64 {
+	if active >= avx512 {
+		return dotAVX512(&x[0], &y[0], len(x))
+	}
+	return dotAVX2(&x[0], &y[0], len(x))
+}
+
+func addScaled(dst []float64, scale float64, x []float64) {
+	if active >= avx512 {
+		addScaledAVX512(&dst[0], scale, &x[0], len(x))
+		return
+	}
+	addScaledAVX2(&dst[0], scale, &x[0], len(x))
+}

@@ -2,6 +2,8 @@
 
 package kernel
 
+import "gonum.org/v1/gonum/floats"
+
 func detect() unit { return portable }
 
 // Screen multiplies two panels into tile and reports whether any value is above its row's floor.
@@ -20,3 +22,7 @@ func Combine(dst, base []float64, own, scale float64, x []float64, rows []int32,
 func AddDots(dst []float64, scale float64, x, y []float64, rows []int32) {
 	addDotsGo(dst, scale, x, y, rows)
 }
+
+func dot(x, y []float64) float64 { return floats.Dot(x, y) }
+
+func addScaled(dst []float64, scale float64, x []float64) { floats.AddScaled(dst, scale, x) }

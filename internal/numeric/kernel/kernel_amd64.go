@@ -11,10 +11,22 @@ func screenAVX2(values *float32, hits *uint32, left *float32, right *float32, fl
 func productAVX2(tile *float64, left *float64, right *float64, depth int)
 
 //go:noescape
+func dotAVX2(x *float64, y *float64, count int) float64
+
+//go:noescape
+func addScaledAVX2(dst *float64, scale float64, x *float64, count int)
+
+//go:noescape
 func screenAVX512(values *float32, hits *uint32, left *float32, right *float32, floors *float32, depth int) uint32
 
 //go:noescape
 func productAVX512(tile *float64, left *float64, right *float64, depth int)
+
+//go:noescape
+func dotAVX512(x *float64, y *float64, count int) float64
+
+//go:noescape
+func addScaledAVX512(dst *float64, scale float64, x *float64, count int)
 
 //go:noescape
 func combineAVX2(dst *float64, base *float64, own float64, scale float64, x *float64, stride int, width int, rows *int32, weights *float64, count int, reach int)

@@ -688,6 +688,160 @@ row6_byte64:
 	VZEROUPPER
 	RET
 
+// func dotAVX2(x *float64, y *float64, count int) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	MOVQ   count+16(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	CMPQ   DX, $0x20
+	JLT    after32
+
+by32:
+	VMOVUPD     (AX), Y15
+	VFMADD231PD (CX), Y15, Y0
+	VMOVUPD     32(AX), Y15
+	VFMADD231PD 32(CX), Y15, Y1
+	VMOVUPD     64(AX), Y15
+	VFMADD231PD 64(CX), Y15, Y2
+	VMOVUPD     96(AX), Y15
+	VFMADD231PD 96(CX), Y15, Y3
+	VMOVUPD     128(AX), Y15
+	VFMADD231PD 128(CX), Y15, Y4
+	VMOVUPD     160(AX), Y15
+	VFMADD231PD 160(CX), Y15, Y5
+	VMOVUPD     192(AX), Y15
+	VFMADD231PD 192(CX), Y15, Y6
+	VMOVUPD     224(AX), Y15
+	VFMADD231PD 224(CX), Y15, Y7
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	CMPQ        DX, $0x20
+	JGE         by32
+
+after32:
+	VADDPD Y4, Y0, Y0
+	VADDPD Y5, Y1, Y1
+	VADDPD Y6, Y2, Y2
+	VADDPD Y7, Y3, Y3
+	VADDPD Y2, Y0, Y0
+	VADDPD Y3, Y1, Y1
+	VADDPD Y1, Y0, Y0
+	CMPQ   DX, $0x04
+	JLT    after4
+
+by4:
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (CX), Y1, Y0
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x04, DX
+	CMPQ        DX, $0x04
+	JGE         by4
+
+after4:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	CMPQ         DX, $0x01
+	JLT          after1
+
+by1:
+	VMOVSD      (AX), X1
+	VFMADD231SD (CX), X1, X0
+	ADDQ        $0x00000008, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	MOVSD X0, ret+24(FP)
+	RET
+
+// func addScaledAVX2(dst *float64, scale float64, x *float64, count int)
+// Requires: AVX, FMA3
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         count+24(FP), DX
+	VBROADCASTSD scale+8(FP), Y15
+	CMPQ         DX, $0x20
+	JLT          after32
+
+by32:
+	VMOVUPD     (AX), Y0
+	VFMADD231PD (CX), Y15, Y0
+	VMOVUPD     32(AX), Y1
+	VFMADD231PD 32(CX), Y15, Y1
+	VMOVUPD     64(AX), Y2
+	VFMADD231PD 64(CX), Y15, Y2
+	VMOVUPD     96(AX), Y3
+	VFMADD231PD 96(CX), Y15, Y3
+	VMOVUPD     128(AX), Y4
+	VFMADD231PD 128(CX), Y15, Y4
+	VMOVUPD     160(AX), Y5
+	VFMADD231PD 160(CX), Y15, Y5
+	VMOVUPD     192(AX), Y6
+	VFMADD231PD 192(CX), Y15, Y6
+	VMOVUPD     224(AX), Y7
+	VFMADD231PD 224(CX), Y15, Y7
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     Y4, 128(AX)
+	VMOVUPD     Y5, 160(AX)
+	VMOVUPD     Y6, 192(AX)
+	VMOVUPD     Y7, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	CMPQ        DX, $0x20
+	JGE         by32
+
+after32:
+	CMPQ DX, $0x04
+	JLT  after4
+
+by4:
+	VMOVUPD     (AX), Y0
+	VFMADD231PD (CX), Y15, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x04, DX
+	CMPQ        DX, $0x04
+	JGE         by4
+
+after4:
+	CMPQ DX, $0x01
+	JLT  after1
+
+by1:
+	VMOVSD      (AX), X0
+	VFMADD231SD (CX), X15, X0
+	VMOVSD      X0, (AX)
+	ADDQ        $0x00000008, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	RET
+
 // func screenAVX512(values *float32, hits *uint32, left *float32, right *float32, floors *float32, depth int) uint32
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·screenAVX512(SB), NOSPLIT, $0-52
@@ -1015,6 +1169,134 @@ row0_byte0:
 	VMOVUPD      Z21, 1344(AX)
 	VMOVUPD      Z22, 1408(AX)
 	VMOVUPD      Z23, 1472(AX)
+	VZEROUPPER
+	RET
+
+// func dotAVX512(x *float64, y *float64, count int) float64
+// Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE2
+TEXT ·dotAVX512(SB), NOSPLIT, $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	MOVQ   count+16(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	CMPQ   DX, $0x20
+	JLT    after32
+
+by32:
+	VMOVUPD     (AX), Z15
+	VFMADD231PD (CX), Z15, Z0
+	VMOVUPD     64(AX), Z15
+	VFMADD231PD 64(CX), Z15, Z1
+	VMOVUPD     128(AX), Z15
+	VFMADD231PD 128(CX), Z15, Z2
+	VMOVUPD     192(AX), Z15
+	VFMADD231PD 192(CX), Z15, Z3
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	CMPQ        DX, $0x20
+	JGE         by32
+
+after32:
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	CMPQ          DX, $0x04
+	JLT           after4
+
+by4:
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (CX), Y1, Y0
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x04, DX
+	CMPQ        DX, $0x04
+	JGE         by4
+
+after4:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	CMPQ         DX, $0x01
+	JLT          after1
+
+by1:
+	VMOVSD      (AX), X1
+	VFMADD231SD (CX), X1, X0
+	ADDQ        $0x00000008, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	MOVSD X0, ret+24(FP)
+	RET
+
+// func addScaledAVX512(dst *float64, scale float64, x *float64, count int)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         count+24(FP), DX
+	VBROADCASTSD scale+8(FP), Z15
+	CMPQ         DX, $0x20
+	JLT          after32
+
+by32:
+	VMOVUPD     (AX), Z0
+	VFMADD231PD (CX), Z15, Z0
+	VMOVUPD     64(AX), Z1
+	VFMADD231PD 64(CX), Z15, Z1
+	VMOVUPD     128(AX), Z2
+	VFMADD231PD 128(CX), Z15, Z2
+	VMOVUPD     192(AX), Z3
+	VFMADD231PD 192(CX), Z15, Z3
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 64(AX)
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     Z3, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	CMPQ        DX, $0x20
+	JGE         by32
+
+after32:
+	CMPQ DX, $0x04
+	JLT  after4
+
+by4:
+	VMOVUPD     (AX), Y0
+	VFMADD231PD (CX), Y15, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x04, DX
+	CMPQ        DX, $0x04
+	JGE         by4
+
+after4:
+	CMPQ DX, $0x01
+	JLT  after1
+
+by1:
+	VMOVSD      (AX), X0
+	VFMADD231SD (CX), X15, X0
+	VMOVSD      X0, (AX)
+	ADDQ        $0x00000008, AX
+	ADDQ        $0x00000008, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
 	VZEROUPPER
 	RET
 

@@ -13,6 +13,8 @@ func main() {
 	for _, unit := range []vectorUnit{avx2, avx512} {
 		screen(unit)
 		product(unit)
+		dot(unit)
+		addScaled(unit)
 	}
 	combine()
 	addDots()
