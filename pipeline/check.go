@@ -44,11 +44,8 @@ func (p *Pipeline) Check(ctx context.Context, job Job, split Split) ([]Finding, 
 	}
 	if p.config.Store != "" {
 		p.config.Progress("checking the store")
-		history, err := p.openStore(ctx)
-		if err == nil {
-			err = history.CheckRights(ctx)
-		}
-		c.note("store", "up to date, and this role may write to it", nil, err)
+		warnings, err := c.checkStore(ctx)
+		c.note("store", "up to date, and this role may write to it", warnings, err)
 	}
 	return c.findings, c.err
 }
@@ -91,7 +88,11 @@ func (c *checker) checkPostgres(ctx context.Context) bool {
 		c.note("postgres", "", nil, err)
 		return false
 	}
-	c.note("postgres", describeServer("PostgreSQL "+found.ServerVersion, found.User, found.Encrypted)+"; columns "+strings.Join(found.Columns, ", "), nil, nil)
+	server := describeServer("PostgreSQL "+found.ServerVersion, found.User, found.Encrypted)
+	if found.Standby != "" {
+		server += "; " + found.Standby
+	}
+	c.note("postgres", server+"; columns "+strings.Join(found.Columns, ", "), nil, nil)
 	return true
 }
 
@@ -145,6 +146,17 @@ func (c *checker) checkPartition(ctx context.Context, partition schema.Partition
 		c.tables[job.Target.Network] = &schema.Table{Players: table.Players, Games: table.Games, Properties: table.Properties}
 	}
 	return nil
+}
+
+func (c *checker) checkStore(ctx context.Context) (warnings []string, err error) {
+	history, err := c.pipeline.openStore(ctx)
+	if err == nil {
+		err = history.CheckRights(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return history.Warnings(ctx)
 }
 
 func (c *checker) checkGraph(ctx context.Context) (detail string, warnings []string, err error) {

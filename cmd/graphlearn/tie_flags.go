@@ -8,6 +8,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
+	"github.com/graphlearn/graphlearn/connectors/postgres"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/reading/ties"
 	"github.com/graphlearn/graphlearn/pipeline"
@@ -47,7 +48,7 @@ func tieSourceFrom(c *cli.Context, flag string) (pipeline.TieSource, error) {
 		if table == "" {
 			return nil, fault.Invalid("--%s: name the table after the colon, as in table:friendships", flag)
 		}
-		return nil, fault.Invalid("--%s cannot read a table yet; export it to a file", flag)
+		return postgres.Ties{URL: c.String("postgres"), Table: table, StallTimeout: c.Duration("stall-timeout")}, nil
 	}
 	if kind, ok := strings.CutPrefix(source, relationshipPrefix); ok {
 		relationships := neo4j.Ties{Type: kind, NodeLabel: c.String("node-label"), NodeKey: c.String("node-key")}

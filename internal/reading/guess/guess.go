@@ -120,6 +120,8 @@ func longReading(player, game, action *column) (r reading, ok bool) {
 	}
 	r.points += namePoints * (points(player.role == playerRole) + points(game.role == gameRole || game.temporal()) -
 		points(player.role == gameRole) - points(game.role == playerRole) - points(player.namedAction()) - points(game.namedAction()))
+	// Buying the same product says more than buying on the same day.
+	r.points += points(game.role == gameRole)
 	// A network needs many of both: three regions are poor players, and five stars poor games.
 	r.points += 2 * math.Log10(float64(min(player.distinct, game.distinct, 100)))
 	return r, true
