@@ -20,7 +20,7 @@ func reportCommand() command {
 	return command{
 		name:    "report",
 		summary: "write one HTML file that shows a network, and works offline",
-		description: "The page draws the network by community, with zoom, search, a weight slider and each player's ties and benefits. " +
+		description: "The page opens with the run's verdict, and draws the network by community, with zoom, search, a weight slider and each player's ties and benefits. " +
 			"It lists the top ties and key players, and explains the run. Of a very large network it shows the strongest part, and says so.",
 		examples: []string{
 			"graphlearn report --result result",
@@ -122,7 +122,7 @@ func saveReport(path string, page []byte) error {
 	switch {
 	case err == nil:
 		return nil
-	case errno == syscall.ENOSPC || errno == syscall.EDQUOT:
+	case fault.DiskFull(err):
 		return fault.Temporary("cannot write %s: %w; free some space and run again", path, errno)
 	case errno != 0 && errno != syscall.EIO:
 		return fault.Invalid("cannot write %s: %w; give --html a place that you may write to", path, errno)

@@ -229,7 +229,7 @@ func writeError(path string, err error) error {
 		err = pathErr.Err // its path is the temporary one
 	}
 	switch {
-	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+	case fault.DiskFull(err):
 		return fault.Temporary("cannot write %s: %w. The earlier files are as they were; free some space and run again", path, err)
 	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.ENAMETOOLONG), errors.Is(err, fs.ErrNotExist):
 		return fault.Invalid("cannot write %s: %w. Give --out a folder that you may write to", path, err)

@@ -236,7 +236,7 @@ func TestTruth(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"from,to\na,b\n": `"from", "to"`, "source,target\n": "no edges", "source,target\nA,B\n": "same ids",
-		"source,target\na,\nb,c\n": "line 2", "source,target,weight\na,b,x\n": "line 2",
+		"source,target\na,\xe9\n": "save the file as UTF-8", "source,target\na,\nb,c\n": "line 2", "source,target,weight\na,b,x\n": "line 2",
 	} {
 		_, _, err := read(text)
 		wantInvalid(t, err, want)

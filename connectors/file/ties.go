@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
@@ -113,8 +114,12 @@ func (f tieFile) eachTie(g *grid, visit func(source, target string, weight float
 		var ends [2]string
 		for end, at := range keys {
 			ends[end] = string(row[at])
+			// The table's message would advise --encoding, which does not reach this file.
+			if !utf8.ValidString(ends[end]) {
+				return fault.Invalid("%s %d: the %s %s is not UTF-8: save the file as UTF-8", g.noun, line, g.header[at], tabulate.Quote(ends[end]))
+			}
 			if problem := tabulate.TextProblem(ends[end]); problem != "" {
-				return fault.Invalid("%s %d: the %s %s; a file of ties must be UTF-8 or UTF-16, with two players in each row", g.noun, line, g.header[at], problem)
+				return fault.Invalid("%s %d: the %s %s; each row must name two players", g.noun, line, g.header[at], problem)
 			}
 		}
 		weight := 1.0
