@@ -5,23 +5,15 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/explore/cluster"
-	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 )
-
-// maxClusters bounds the N x clusters matrices of spectral clustering.
-const maxClusters = 200
 
 // communities numbers each player's group.
 func communities(ctx context.Context, g *sparse.Matrix, clusters int) (numbers []float64, warnings []string, err error) {
 	var labels []int
-	switch most := min(maxClusters, g.Size()); {
-	case clusters < 0 || clusters > most:
-		return nil, nil, fault.Invalid("--clusters is %d; with %d players it must be from 1 to %d, or be left out for Louvain's method",
-			clusters, g.Size(), most)
-	case clusters == 0:
+	if clusters == 0 {
 		labels, err = cluster.Louvain(ctx, g)
-	default:
+	} else {
 		labels, warnings, err = cluster.Spectral(ctx, g, clusters)
 	}
 	if err != nil {

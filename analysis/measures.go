@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -18,6 +19,17 @@ type Options struct {
 	Events *schema.Cells
 }
 
+// maxClusters bounds the N x clusters matrices of spectral clustering.
+const maxClusters = 200
+
+// Validate reports whether [Measures] takes the options for that many players. Call it before a long solve.
+func (o Options) Validate(players int) error {
+	if most := min(maxClusters, players); o.Clusters < 0 || o.Clusters > most {
+		return fault.Invalid("--clusters is %d; with %d players it must be from 1 to %d, or be left out for Louvain's method", o.Clusters, players, most)
+	}
+	return nil
+}
+
 // Measures computes community, katzBonacich, payoff and keyPlayer for each player,
 // from the network and the N x K actions that it was learned from, or else [Options.Events].
 //
@@ -27,6 +39,9 @@ type Options struct {
 func Measures(ctx context.Context, network *schema.Network, actions []float64, options Options) (measures []schema.Measure, warnings []string, err error) {
 	g, err := newGame(network, options.Threads)
 	if err != nil {
+		return nil, nil, err
+	}
+	if err := options.Validate(g.players()); err != nil {
 		return nil, nil, err
 	}
 	means, earned, err := observedMeans(network, actions, options.Events)
