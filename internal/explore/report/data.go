@@ -11,7 +11,9 @@ import (
 // data is what the page's script reads, in columns. Ids and properties are text,
 // since JavaScript would round a 64-bit integer.
 type data struct {
-	AllPlayers bool             `json:"allPlayers"`
+	AllPlayers bool `json:"allPlayers"`
+	// Doubtful keeps the drawing from grouping players by communities that may be chance.
+	Doubtful   bool             `json:"doubtful"`
 	IDs        []string         `json:"ids"`
 	Measures   []column[number] `json:"measures"`
 	Properties []column[string] `json:"properties"`
@@ -19,11 +21,15 @@ type data struct {
 	Degrees  []int      `json:"degrees"`
 	Games    []string   `json:"games"`
 	Benefits [][]number `json:"benefits"`
+	// Played is set for an event log. It has the position in Games of each benefit.
+	Played [][]int `json:"played,omitempty"`
 	// The edges are sorted from the strongest down.
 	Sources      []int            `json:"sources"`
 	Targets      []int            `json:"targets"`
 	Weights      []number         `json:"weights"`
 	EdgeMeasures []column[number] `json:"edgeMeasures"`
+	// TopGames has positions in Games.
+	TopGames [][]int `json:"topGames,omitempty"`
 }
 
 type column[T any] struct {
@@ -48,7 +54,7 @@ func newData(network *schema.Network, p part) data {
 		degrees[e.Source]++
 		degrees[e.Target]++
 	}
-	return data{
+	d := data{
 		AllPlayers: len(p.players) == network.Players.Len(),
 		IDs:        pick(network.Players.Text, p.players, same),
 		Measures:   measureColumns(network.PlayerMeasures, p.players),
@@ -56,12 +62,36 @@ func newData(network *schema.Network, p part) data {
 			return column[string]{Name: property.Name, Values: pick(property.Values, p.players, propertyText)}
 		}),
 		Degrees:      pick(degrees, p.players, same),
-		Games:        network.Games.Text[k-p.games:],
-		Benefits:     each(p.players, func(i int) []number { return each(network.Benefits[(i+1)*k-p.games:(i+1)*k], toNumber) }),
 		Sources:      pick(network.Edges, p.edges, func(e schema.Edge) int { return p.place[e.Source] }),
 		Targets:      pick(network.Edges, p.edges, func(e schema.Edge) int { return p.place[e.Target] }),
 		Weights:      pick(network.Edges, p.edges, func(e schema.Edge) number { return number(e.Weight) }),
 		EdgeMeasures: measureColumns(network.EdgeMeasures, p.edges),
+	}
+	if network.EventBenefits != nil {
+		d.addLog(network, p)
+		return d
+	}
+	d.Games = network.Games.Text[k-p.games:]
+	d.Benefits = each(p.players, func(i int) []number { return each(network.Benefits[(i+1)*k-p.games:(i+1)*k], toNumber) })
+	return d
+}
+
+// addLog adds each player's largest benefits and each edge's top games, and names only the games among them.
+func (d *data) addLog(network *schema.Network, p part) {
+	places := map[int32]int{}
+	place := func(game int32) int {
+		if _, named := places[game]; !named {
+			places[game], d.Games = len(d.Games), append(d.Games, network.Games.Text[game])
+		}
+		return places[game]
+	}
+	for _, i := range p.players {
+		games, benefits := network.EventBenefits.Row(i)
+		largest := descending(benefits)[:min(p.games, len(benefits))]
+		d.Played, d.Benefits = append(d.Played, pick(games, largest, place)), append(d.Benefits, pick(benefits, largest, toNumber))
+	}
+	if network.TopGames != nil {
+		d.TopGames = pick(network.TopGames, p.edges, func(games []int32) []int { return each(games, place) })
 	}
 }
 

@@ -15,13 +15,22 @@ type mention struct {
 
 // bar is a value, and its size as a percentage of the largest in its list.
 type bar struct {
-	Value   string
-	Percent int
+	Value    string
+	Percent  int
+	Negative bool
 }
 
 type topTie struct {
 	Source, Target mention
 	bar
+	Probability string
+	Known       bool
+}
+
+// tieList is a card of ties, or else says that there is None.
+type tieList struct {
+	ID, Title, Meaning, None string
+	Ties                     []topTie
 }
 
 type topPlayer struct {
@@ -49,20 +58,32 @@ func newBar(value, largest float64) bar {
 	if !(largest > 0) {
 		return bar{Value: figure(value)}
 	}
-	return bar{figure(value), int(math.Round(100 * math.Abs(value) / largest))}
+	return bar{figure(value), int(math.Round(100 * math.Abs(value) / largest)), value < 0}
 }
 
-func topTies(network *schema.Network, p part) []topTie {
-	return pick(network.Edges, p.edges[:min(listed, len(p.edges))], func(e schema.Edge) topTie {
-		return topTie{mentionOf(network, p, e.Source), mentionOf(network, p, e.Target), newBar(e.Weight, network.Edges[p.edges[0]].Weight)}
-	})
+func tieLists(network *schema.Network, p part) []tieList {
+	probability, known := valuesOf(network.EdgeMeasures, schema.Probability), valuesOf(network.EdgeMeasures, schema.Known)
+	row := func(at int) topTie {
+		e := network.Edges[at]
+		tie := topTie{Source: mentionOf(network, p, e.Source), Target: mentionOf(network, p, e.Target), Known: known != nil && known[at] == 1}
+		tie.bar = newBar(e.Weight, math.Abs(network.Edges[p.edges[0]].Weight))
+		if probability != nil {
+			tie.Probability = percent(probability[at])
+		}
+		return tie
+	}
+	lists := []tieList{{"top-ties", "Strongest ties", "The pairs whose actions depend most on one another.", "The network has no ties.", each(p.edges[:min(listed, len(p.edges))], row)}}
+	if known != nil {
+		lists = append(lists, tieList{"found-ties", "Likeliest missing ties", "The pairs that were found, beyond the known ties.", "No further tie was found.", each(p.found, row)})
+	}
+	return lists
 }
 
 func topPlayers(network *schema.Network, p part) ranking {
 	measure := rankingMeasure(network)
 	r := ranking{Title: "Key players", Meaning: "How far total action would fall if the player left, the others' response included."}
 	if measure.Name != schema.KeyPlayer {
-		r = ranking{Title: "Best-connected players", Meaning: "The sum of the player's weights. Key players need a stable game, and this run has none."}
+		r = ranking{Title: "Best-connected players", Meaning: "The sum of the sizes of the player's weights. Key players need a stable game, and this run has none."}
 	}
 	top, largest := descending(measure.Values), 0.0
 	top = top[:min(listed, len(top))]

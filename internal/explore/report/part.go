@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/graphlearn/graphlearn/schema"
@@ -22,7 +23,9 @@ type part struct {
 	players, place []int
 	// edges are positions in the network's edges, the strongest first.
 	edges []int
-	// games counts the last games whose benefits are held.
+	// found are the positions of the likeliest edges that were not given, where some were.
+	found []int
+	// games counts the benefits held for a player: those of the last games, or in a log its largest.
 	games int
 }
 
@@ -43,14 +46,15 @@ func strongestPart(network *schema.Network) part {
 	}
 	weights := make([]float64, len(network.Edges))
 	for at, e := range network.Edges {
-		weights[at] = e.Weight
+		weights[at] = math.Abs(e.Weight)
 	}
 	byWeight := descending(weights)
-	for _, at := range byWeight {
+	found := likeliestFound(network, byWeight)
+	for _, at := range slices.Concat(found, byWeight) {
 		keep(network.Edges[at].Source)
 		keep(network.Edges[at].Target)
 	}
-	p := part{place: make([]int, n)}
+	p := part{place: make([]int, n), found: found}
 	for i := range n {
 		keep(i)
 		if p.place[i] = -1; kept[i] {
@@ -66,6 +70,19 @@ func strongestPart(network *schema.Network) part {
 	return p
 }
 
+// likeliestFound lists the first edges that are not known ties, by probability and then in the given order.
+func likeliestFound(network *schema.Network, order []int) []int {
+	known := valuesOf(network.EdgeMeasures, schema.Known)
+	if known == nil {
+		return nil
+	}
+	found := slices.DeleteFunc(slices.Clone(order), func(at int) bool { return known[at] == 1 })
+	if probability := valuesOf(network.EdgeMeasures, schema.Probability); probability != nil {
+		slices.SortStableFunc(found, func(a, b int) int { return cmp.Compare(probability[b], probability[a]) })
+	}
+	return found[:min(listed, len(found))]
+}
+
 // descending lists the positions of values from the greatest down, equal ones in order.
 func descending(values []float64) []int {
 	order := make([]int, len(values))
@@ -76,20 +93,20 @@ func descending(values []float64) []int {
 	return order
 }
 
-// measureOf returns the named measure of the players, which has no values if it is absent.
-func measureOf(network *schema.Network, name string) schema.Measure {
-	for _, m := range network.PlayerMeasures {
+// valuesOf returns the values of the named measure, or nil.
+func valuesOf(measures []schema.Measure, name string) []float64 {
+	for _, m := range measures {
 		if m.Name == name {
-			return m
+			return m.Values
 		}
 	}
-	return schema.Measure{Name: name}
+	return nil
 }
 
 // rankingMeasure is keyPlayer or, where an unstable game has none, strength.
 func rankingMeasure(network *schema.Network) schema.Measure {
-	if key := measureOf(network, schema.KeyPlayer); key.Values != nil {
-		return key
+	if key := valuesOf(network.PlayerMeasures, schema.KeyPlayer); key != nil {
+		return schema.Measure{Name: schema.KeyPlayer, Values: key}
 	}
-	return measureOf(network, schema.Strength)
+	return schema.Measure{Name: schema.Strength, Values: valuesOf(network.PlayerMeasures, schema.Strength)}
 }

@@ -14,6 +14,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/graphlearn/graphlearn/internal/explore/verdict"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -39,10 +40,11 @@ type Shown struct{ Players, Edges, Games int }
 type page struct {
 	Title, Subtitle string
 	Totals          []fact
+	Verdict         verdict.Verdict
 	// Cuts say what was left out for size.
 	Cuts       []string
 	Warnings   []string
-	TopTies    []topTie
+	TieLists   []tieList
 	TopPlayers ranking
 	Facts      []fact
 	Data       data
@@ -61,12 +63,13 @@ func Write(w io.Writer, network *schema.Network, run *schema.Run) (Shown, error)
 	p := page{
 		Title:      title(run),
 		Subtitle:   subtitle(network, run),
-		Totals:     totals(network),
+		Totals:     totals(network, run),
+		Verdict:    verdict.Of(run),
 		Cuts:       cuts(network, part),
 		Warnings:   run.Warnings,
-		TopTies:    topTies(network, part),
+		TieLists:   tieLists(network, part),
 		TopPlayers: topPlayers(network, part),
-		Facts:      facts(run),
+		Facts:      facts(network, run),
 		Data:       newData(network, part),
 		Policy:     fmt.Sprintf("default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'; script-src %s %s", hashOf(library), hashOf(script)),
 		Style:      template.CSS(pageCSS),
@@ -74,6 +77,7 @@ func Write(w io.Writer, network *schema.Network, run *schema.Run) (Shown, error)
 		Script:     template.JS(script),
 		Licences:   licences,
 	}
+	p.Data.Doubtful = p.Verdict.Doubtful
 	layout, err := template.New("page").Parse(pageHTML)
 	if err != nil {
 		return Shown{}, err

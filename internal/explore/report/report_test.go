@@ -3,12 +3,15 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"html/template"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/graphlearn/graphlearn/internal/explore/verdict"
+	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -77,18 +80,18 @@ func TestALargeNetworkIsCutToItsStrongestPart(t *testing.T) {
 
 func TestTheRunInPlainWords(t *testing.T) {
 	for want, fit := range map[string]schema.Fit{
-		"complements":              {Beta: 0.5},
-		"substitutes":              {Beta: -0.5},
-		"finished in 1 iteration,": {Converged: true, Iterations: 1},
-		"higher --max-iterations":  {},
-		"the game is stable":       {SpectralRadius: 0.99},
-		"the game is unstable":     {SpectralRadius: 1},
-		"About 42% of the ties":    {Signal: 9, BeyondChance: 0.42},
-		"every tie may be chance":  {Signal: 1},
-		"by held-out games":        {Choice: "by held-out games"},
-		"similar benefits":         {Learner: "homophilous"},
+		"complements":                     {Beta: 0.5},
+		"substitutes":                     {Beta: -0.5},
+		"finished in 1 iteration,":        {Converged: true, Iterations: 1},
+		"higher --max-iterations":         {},
+		"the game is stable":              {SpectralRadius: 0.99},
+		"the game is unstable":            {SpectralRadius: 1},
+		"About 42% of the ties":           {Signal: 9, BeyondChance: 0.42},
+		"every tie may be chance":         {Signal: 1},
+		"by held-out games":               {Choice: "by held-out games"},
+		learner.Homophilous.Description(): {Learner: "homophilous"},
 	} {
-		if html, _, _ := written(t, band(3, 1, 1), schema.Run{Fit: fit}); !strings.Contains(html, want) {
+		if html, _, _ := written(t, band(3, 1, 1), schema.Run{Fit: fit}); !strings.Contains(html, template.HTMLEscapeString(want)) {
 			t.Errorf("%+v: the page does not say %q", fit, want)
 		}
 	}
@@ -116,5 +119,49 @@ func TestThePageStandsAlone(t *testing.T) {
 	}
 	if !Recognise(strings.NewReader(html)) || Recognise(strings.NewReader("<!DOCTYPE html><title>Mine</title>")) {
 		t.Error("a report is not told from another page")
+	}
+}
+
+func TestThePageOpensWithTheVerdictAndStatesItsDoubt(t *testing.T) {
+	network := band(4, 1, 1)
+	network.Edges[0].Weight = -5
+	network.EdgeMeasures = []schema.Measure{{Name: schema.Probability, Values: []float64{0.61, 0.999, 1}}, {Name: schema.Known, Values: []float64{0, 0, 1}}}
+	run := schema.Run{Players: 4, Games: 1, Edges: 3, Fit: schema.Fit{Signal: 9, Beta: 0.4}, Assessment: schema.Assessment{
+		ExpectedPrecision: new(0.87), ExpectedRecall: new(0.43), BetaStandardError: new(0.021),
+		Treatments: []schema.Treatment{{Name: "normal-scores", Description: "the amounts were skewed", Nonlinear: true}},
+		Candidates: []schema.Candidate{{Name: "plain", Score: 0.25, Chosen: true}},
+		HiddenTies: &schema.HiddenTies{Ties: 40, Combined: 0.55, ActionsAlone: 0.39, GraphAlone: 0.12},
+	}}
+	html, held, _ := written(t, network, run)
+	opening, rest, _ := strings.Cut(html, "<main")
+	for _, want := range verdict.Of(&run).Lines() {
+		if !strings.Contains(opening, template.HTMLEscapeString(want)) {
+			t.Errorf("the page does not open with %q", want)
+		}
+	}
+	for _, want := range []string{">87%<", ">43%<", ">known<", "40 known ties were hidden", "alone reached 0.39", "standard error is 0.021", "plain (0.25, chosen)", "a rough guide", "across a negative one less"} {
+		if !strings.Contains(rest, want) {
+			t.Errorf("the page does not say %q", want)
+		}
+	}
+	if found := regexp.MustCompile(`(?s)id="found-ties".*?</section>`).FindString(rest); !regexp.MustCompile(`(?s)&gt;99%.*61%`).MatchString(found) || strings.Contains(found, ">known<") {
+		t.Errorf("the missing ties are %s", found)
+	}
+	if !slices.Equal(held.Weights, []number{-5, 3, 2}) || held.Doubtful {
+		t.Errorf("the page holds %+v", held)
+	}
+	run.Signal = 1
+	if html, held, _ = written(t, network, run); !held.Doubtful || !strings.Contains(html, `class="notice doubtful"`) {
+		t.Error("noise is not marked")
+	}
+}
+
+func TestALogNamesOnlyTheGamesThatItShows(t *testing.T) {
+	network := band(3, 1000, 1)
+	network.Benefits, network.TopGames = nil, [][]int32{{7}, {900, 7}}
+	network.EventBenefits = &schema.Cells{Starts: []int{0, 2, 4, 4}, Games: []int32{3, 7, 7, 900}, Values: []float64{1, 2, 4, 3}}
+	_, held, _ := written(t, network, schema.Run{})
+	if got := fmt.Sprint(held.Games, held.Played, held.Benefits, held.TopGames); got != "[g7 g3 g900] [[0 1] [0 2] []] [[2 1] [4 3] []] [[2 0] [0]]" {
+		t.Errorf("the page holds %s", got)
 	}
 }

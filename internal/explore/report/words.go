@@ -6,11 +6,14 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/learning/evidence"
+	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -22,7 +25,7 @@ type fact struct {
 
 var meanings = map[string]string{
 	schema.MarginalBenefit: "What acting is worth to the player by itself, on average",
-	schema.Strength:        "The sum of the weights of the player's ties",
+	schema.Strength:        "The sum of the sizes of the player's weights",
 	schema.Community:       "The player's group; 0 is the largest",
 	schema.KatzBonacich:    "How far total action would rise if the player's benefit rose by 1",
 	schema.Payoff:          "What the player earns: the mean of action² / 2",
@@ -30,14 +33,7 @@ var meanings = map[string]string{
 	schema.KeyPlayerError:  "The standard error of keyPlayer, which is estimated in large networks",
 	schema.QValue:          "The lowest false-discovery rate that keeps the tie",
 	schema.Stability:       "The share of resampled tables that give the tie",
-}
-
-var learners = map[string]string{
-	"independent": "Takes each player's benefits to be unrelated to those of its neighbours.",
-	"homophilous": "Takes neighbours to have similar benefits.",
-	"likelihood":  "Finds the network under which the actions are most likely.",
-	"correlation": "A baseline: ties the players whose actions move together, directly or not.",
-	"glasso":      "A baseline: ties the players whose actions move together once all others are allowed for.",
+	schema.Probability:     "The chance that the tie is real, if the model holds",
 }
 
 var normalisations = map[string]string{
@@ -57,11 +53,14 @@ func subtitle(network *schema.Network, run *schema.Run) string {
 	return text + "."
 }
 
-func totals(network *schema.Network) []fact {
+func totals(network *schema.Network, run *schema.Run) []fact {
 	all := []fact{{Name: "players", Value: whole(network.Players.Len())}, {Name: "ties", Value: whole(len(network.Edges))}}
-	if groups := slices.Clone(measureOf(network, schema.Community).Values); len(groups) > 0 {
-		slices.Sort(groups)
-		all = append(all, fact{Name: "communities", Value: whole(len(slices.Compact(groups)))})
+	if known := valuesOf(network.EdgeMeasures, schema.Known); known != nil {
+		given := floats.Count(func(v float64) bool { return v == 1 }, known)
+		all = append(all[:1], fact{Name: "known ties", Value: whole(given)}, fact{Name: "found ties", Value: whole(len(known) - given)})
+	}
+	if run.ExpectedPrecision != nil && len(network.Edges) > 0 {
+		all = append(all, fact{Name: "expected to be real", Value: percent(*run.ExpectedPrecision)})
 	}
 	return all
 }
@@ -69,23 +68,63 @@ func totals(network *schema.Network) []fact {
 func cuts(network *schema.Network, p part) (notes []string) {
 	if len(p.players) < network.Players.Len() || len(p.edges) < len(network.Edges) {
 		notes = append(notes, fmt.Sprintf(
-			"This network is too large to draw whole, so this is its strongest part: %s of %s and %s of %s. The totals, the measures and the two lists below are those of the whole network.",
+			"This network is too large to draw whole, so this is its strongest part: %s of %s and %s of %s. The totals, the measures and the lists below are those of the whole network.",
 			whole(len(p.players)), counted(network.Players.Len(), "player"), whole(len(p.edges)), counted(len(network.Edges), "tie")))
 	}
-	if p.games < network.Games.Len() {
+	if cells := network.EventBenefits; cells != nil {
+		if slices.ContainsFunc(p.players, func(i int) bool { return cells.Starts[i+1]-cells.Starts[i] > p.games }) {
+			notes = append(notes, fmt.Sprintf("Of a player's benefits, the largest %s are shown.", whole(p.games)))
+		}
+	} else if p.games < network.Games.Len() {
 		notes = append(notes, fmt.Sprintf("Benefits are shown for the last %s of %s.", whole(p.games), counted(network.Games.Len(), "game")))
 	}
 	return notes
 }
 
-func facts(run *schema.Run) []fact {
-	all := []fact{
-		signal(run.Fit),
+// doubts say how far the ties can be trusted.
+func doubts(run *schema.Run) []fact {
+	all := []fact{signal(run)}
+	if share := run.ExpectedPrecision; share != nil && run.Edges > 0 {
+		all = append(all, fact{"Expected precision", percent(*share), "The share of the ties here that should be real, if the model holds.", *share < 0.5})
+	}
+	if share := run.ExpectedRecall; share != nil {
+		all = append(all, fact{"Expected recall", percent(*share), "The share of the real ties that should be here. Those that are missing leave the measures of influence too low.", *share < 0.5})
+	}
+	if hidden := run.HiddenTies; hidden != nil {
+		all = append(all, fact{Name: "Hidden ties", Value: figure(hidden.Combined), Meaning: fmt.Sprintf(
+			"As a test, %s were hidden in turns, and found again with this average precision, of which 1 is the best. The actions alone reached %s, and the other known ties alone %s.",
+			counted(hidden.Ties, "known tie"), figure(hidden.ActionsAlone), figure(hidden.GraphAlone))})
+	}
+	return all
+}
+
+// choices add to the verdict, which has the treatments.
+func choices(run *schema.Run) (all []fact) {
+	if at := slices.IndexFunc(run.Treatments, func(t schema.Treatment) bool { return t.Nonlinear }); at >= 0 {
+		all = append(all, fact{Name: "Transform", Value: run.Treatments[at].Name,
+			Meaning: "The ties hold among transformed actions, so the benefits and key players, which are in the actions' own units, are a rough guide."})
+	}
+	if run.Candidates != nil {
+		scores := each(run.Candidates, func(c schema.Candidate) string {
+			if c.Chosen {
+				return fmt.Sprintf("%s (%s, chosen)", c.Name, figure(c.Score))
+			}
+			return fmt.Sprintf("%s (%s)", c.Name, figure(c.Score))
+		})
+		all = append(all, fact{Name: "Candidates", Value: whole(len(scores)), Meaning: "Compared on held-out games, where a higher score is better: " + strings.Join(scores, "; ") + "."})
+	}
+	return all
+}
+
+func facts(network *schema.Network, run *schema.Run) []fact {
+	all := slices.Concat(doubts(run), []fact{
 		convergence(run.Fit),
 		stability(run.SpectralRadius),
-		{Name: "Learner", Value: run.Learner, Meaning: learners[run.Learner]},
-		{Name: "Beta", Value: figure(run.Beta), Meaning: peerEffect(run.Beta)},
-		{Name: "Normalisation", Value: run.Normalize, Meaning: normalisations[run.Normalize]},
+		{Name: "Learner", Value: run.Learner, Meaning: learner.Method(run.Learner).Description()},
+		peerEffect(network, run),
+	}, choices(run))
+	if meaning, found := normalisations[run.Normalize]; found {
+		all = append(all, fact{Name: "Normalisation", Value: run.Normalize, Meaning: meaning})
 	}
 	if run.Theta1 != 0 || run.Theta2 != 0 {
 		all = append(all,
@@ -107,12 +146,13 @@ func facts(run *schema.Run) []fact {
 	return append(all, fact{Name: "Run", Meaning: run.ID})
 }
 
-func signal(fit schema.Fit) fact {
-	f := fact{Name: "Signal", Value: figure(fit.Signal), Meaning: fmt.Sprintf(
-		"The table is this many standard deviations from a shuffled copy of itself, so it is not noise. About %.0f%% of the ties are stronger than chance accounts for.",
-		100*fit.BeyondChance)}
-	if fit.Signal < evidence.Significant {
-		f.Meaning, f.Worrying = "The table could not be told from a shuffled copy of itself, so every tie may be chance. More games would help.", true
+func signal(run *schema.Run) fact {
+	f := fact{Name: "Signal", Value: figure(run.Signal), Meaning: "The table is this many standard deviations from a shuffled copy of itself, so it is not noise."}
+	switch {
+	case run.Signal < evidence.Significant:
+		f.Meaning, f.Worrying = "The table could not be told from a shuffled copy of itself, so every tie may be chance.", true
+	case run.ExpectedPrecision == nil:
+		f.Meaning += fmt.Sprintf(" About %s of the ties are stronger than chance accounts for.", percent(run.BeyondChance))
 	}
 	return f
 }
@@ -137,14 +177,28 @@ func stability(radius float64) fact {
 	return f
 }
 
-func peerEffect(beta float64) string {
+func peerEffect(network *schema.Network, run *schema.Run) fact {
+	f := fact{Name: "Beta", Value: figure(run.Beta), Meaning: "Zero, so players do not affect one another."}
 	switch {
-	case beta > 0:
-		return "Positive, so actions are complements: a player does more when its neighbours do."
-	case beta < 0:
-		return "Negative, so actions are substitutes: a player does less when its neighbours do more."
+	case slices.ContainsFunc(network.Edges, func(e schema.Edge) bool { return e.Weight < 0 }):
+		f.Meaning = "The size of the influence. Across a tie of positive weight a player does more when the other does, and across a negative one less."
+	case run.Beta > 0:
+		f.Meaning = "Positive, so actions are complements: a player does more when its neighbours do."
+	case run.Beta < 0:
+		f.Meaning = "Negative, so actions are substitutes: a player does less when its neighbours do more."
 	}
-	return "Zero, so players do not affect one another."
+	if run.BetaStandardError != nil {
+		f.Meaning += " Its standard error is " + figure(*run.BetaStandardError) + "."
+	}
+	return f
+}
+
+// percent keeps a share below 1 from being rounded to certainty.
+func percent(share float64) string {
+	if share > 0.99 && share < 1 {
+		return ">99%"
+	}
+	return fmt.Sprintf("%.0f%%", 100*share)
 }
 
 func whole(n int) string { return message.NewPrinter(language.English).Sprint(n) }

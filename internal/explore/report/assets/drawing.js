@@ -1,8 +1,10 @@
 "use strict";
 
+const knownDash = [3, 3];
+
 // Drawing shows players and ties on a canvas. force-graph lays them out, paints, pans and zooms.
 // A player has index, short (its label), colour, community, strength and ties (the strongest
-// first); a tie has source, target, weight and rank (0 for the strongest).
+// first); a tie has source, target, weight, known and rank (0 for the strongest).
 class Drawing {
   constructor(container, players, ties, onPick) {
     Object.assign(this, { container, players, ties, shown: 0, selected: null, hovered: null, lit: null });
@@ -19,6 +21,7 @@ class Drawing {
       .maxZoom(40)
       .nodeCanvasObject((player, context, zoom) => this.paintPlayer(player, context, zoom))
       .linkColor((tie) => this.colourOf(tie))
+      .linkLineDash((tie) => (tie.known ? knownDash : null))
       .linkWidth((tie) => this.widthOf(tie))
       .onRenderFramePost((context, zoom) => this.paintLabels(context, zoom));
     this.resize();
@@ -30,11 +33,11 @@ class Drawing {
   }
 
   // layOut places the players, and resolves once they are drawn. Only each player's few
-  // strongest ties pull: all of them together would make one ball.
+  // strongest ties pull: all of them together would make one ball. A negative tie does not pull.
   layOut() {
     const { graph, players } = this;
     this.startByCommunity();
-    const springs = graph.d3Force("link").links([...new Set(players.flatMap((player) => player.ties.slice(0, 4)))]);
+    const springs = graph.d3Force("link").links([...new Set(players.flatMap((player) => player.ties.filter((tie) => tie.weight >= 0).slice(0, 4)))]);
     const loose = springs.strength();
     springs
       .distance(this.crowded ? 34 : 46)
@@ -161,8 +164,9 @@ class Drawing {
   }
 
   colourOf(tie) {
-    if (this.touchesSelected(tie)) return "#1c2431b0";
+    if (this.touchesSelected(tie)) return tie.weight < 0 ? "#c8281ed0" : "#1c2431b0";
     const dimmed = this.selected || !this.isLit(tie.source) || !this.isLit(tie.target);
+    if (tie.weight < 0) return dimmed ? "#c8281e20" : "#c8281e80";
     if (tie.source.community !== tie.target.community) return dimmed ? "#8a94a61c" : "#8a94a648";
     return tie.source.colour + (dimmed ? "28" : "70");
   }
@@ -170,7 +174,7 @@ class Drawing {
   // widthOf has few steps, because the library paints ties of one width and colour together.
   // Lines wider than a pixel are many times slower to paint, so a crowd of ties gets none.
   widthOf(tie) {
-    const share = tie.weight / this.ties[0].weight;
+    const share = Math.abs(tie.weight / this.ties[0].weight) || 0;
     if (this.shown > 2000 && !this.touchesSelected(tie)) return 0.5 / devicePixelRatio + (share > 0.3 ? 0.4 / devicePixelRatio : 0);
     return 0.6 + Math.round(8 * share) / 2;
   }

@@ -7,25 +7,26 @@ const palette = ["#3667c4", "#ee8a2b", "#2f9e77", "#d6455d", "#8b5fc7", "#22aec4
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const measure = (name) => data.measures.find((column) => column.name === name)?.values;
+const tieMeasure = (name) => data.edgeMeasures.find((column) => column.name === name)?.values;
 const names = data.properties.find((column) => column.name.toLowerCase() === "name")?.values;
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 const players = data.ids.map((id, index) => {
   const name = names?.[index] || id;
   const letters = [...name];
-  const community = measure("community")?.[index] ?? 0;
+  const community = data.doubtful ? 0 : (measure("community")?.[index] ?? 0);
   return {
     id, index, community,
     label: name === id ? id : `${name} (${id})`,
     short: letters.length > 24 ? letters.slice(0, 23).join("") + "…" : name,
     words: [id, ...data.properties.map((column) => column.values[index])].map(folded),
-    colour: data.degrees[index] ? palette[community % palette.length] : "#aab2c0",
+    colour: data.degrees[index] && !data.doubtful ? palette[community % palette.length] : "#aab2c0",
     strength: measure("strength")?.[index] ?? 0,
     ties: [],
   };
 });
 const ties = data.weights.map((weight, rank) => {
-  const tie = { source: players[data.sources[rank]], target: players[data.targets[rank]], weight, rank };
+  const tie = { source: players[data.sources[rank]], target: players[data.targets[rank]], weight, rank, known: tieMeasure("known")?.[rank] === 1 };
   tie.source.ties.push(tie);
   tie.target.ties.push(tie);
   return tie;
@@ -62,7 +63,7 @@ function fillPanel(...children) {
 }
 
 function showCommunities() {
-  const groups = groupByCommunity(drawing.byStrength);
+  const groups = data.doubtful ? [] : groupByCommunity(drawing.byStrength);
   const listed = groups.slice(0, 100);
   const buttons = listed.map((members) => {
     const button = element("button", { class: "community", "aria-pressed": false },
@@ -80,7 +81,7 @@ function showCommunities() {
   fillPanel(
     element("h2", {}, "Communities"),
     element("p", {}, "Click a player for its ties and benefits. Scroll to zoom and drag to move. A larger dot has stronger ties."),
-    buttons,
+    data.doubtful ? element("p", {}, "None are drawn, because even a network of chance ties would fall into tidy groups.") : buttons,
     groups.length > listed.length ? element("p", {}, `And ${whole(groups.length - listed.length)} smaller ones.`) : []);
 }
 
@@ -103,6 +104,7 @@ function showPlayer(player) {
 
 function benefitsOf(player) {
   const benefits = data.benefits[player.index];
+  if (data.played) return playedBy(player);
   const [low, high] = [Math.min, Math.max].map((extreme) => benefits.reduce((a, b) => extreme(a, b)));
   const [floor, ceiling] = [Math.min(0, low), Math.max(0, high)];
   const scale = 100 / (ceiling - floor || 1);
@@ -126,20 +128,49 @@ function benefitsOf(player) {
   ];
 }
 
+// playedBy lists a player's games in an event log, the largest benefit first. A graph keeps none.
+function playedBy(player) {
+  const rows = data.played[player.index].map((game, at) =>
+    element("tr", {}, element("td", { class: "name" }, data.games[game]), numberCell(data.benefits[player.index][at])));
+  if (!rows.length) return [];
+  const summary = element("summary", {}, `${counted(rows.length, "game")} in which the player acted`);
+  return [element("h3", {}, "Marginal benefit by game"), element("details", { id: "benefits" }, summary, element("table", {}, rows))];
+}
+
+// reasonsFor says under a tie whether it was given, and which games speak for it.
+function reasonsFor(tie, columns) {
+  const shared = tieMeasure("sharedGames")?.[tie.rank];
+  const games = (data.topGames?.[tie.rank] ?? []).flatMap((game, at) => [at ? ", " : ", above all ", element("bdi", {}, data.games[game])]);
+  const reasons = [tie.known ? ["A known tie. "] : [], shared === undefined ? [] : [counted(shared, "shared game"), ...games]].flat();
+  return reasons.length ? [element("tr", {}, element("td", { class: "why", colspan: columns }, reasons))] : [];
+}
+
+function showLegend() {
+  const key = (kind, text) => element("span", { class: kind }, element("i", {}), text);
+  const keys = [
+    tieMeasure("known") ? [key("known", "known tie"), key("found", "found tie")] : [],
+    ties.some((tie) => tie.weight < 0) ? [key("negative", "substitutes: one does less as the other does more")] : [],
+  ].flat();
+  byId("legend").replaceChildren(...keys);
+  byId("legend").hidden = !keys.length;
+}
+
 function tiesOf(player) {
   const degree = data.degrees[player.index];
-  const bar = (tie) => element("td", { class: "bar" }, element("i", { style: `width: ${(100 * tie.weight) / player.ties[0].weight}%` }));
+  const bar = (tie) => element("td", { class: "bar" },
+    element("i", { class: tie.weight < 0 ? "negative" : "", style: `width: ${100 * Math.abs(tie.weight / player.ties[0].weight)}%` }));
   const heading = (column) => element("th", { class: "number", title: column.meaning ?? "" }, column.name);
-  const measured = data.edgeMeasures.length > 0;
+  const columns = data.edgeMeasures.filter((column) => !["known", "sharedGames"].includes(column.name));
+  const measured = columns.length > 0;
   return [
     element("h3", {}, counted(degree, "tie") + (degree > player.ties.length ? `, ${whole(player.ties.length)} in this report` : "")),
     element("table", { id: "ties" },
-      measured ? element("tr", {}, element("th", {}), [{ name: "weight" }, ...data.edgeMeasures].map(heading)) : [],
-      player.ties.map((tie) => element("tr", {},
+      measured ? element("tr", {}, element("th", {}), [{ name: "weight" }, ...columns].map(heading)) : [],
+      player.ties.flatMap((tie) => [element("tr", {},
         element("td", { class: "name" }, playerButton(partner(tie, player))),
         measured ? [] : bar(tie),
         element("td", { class: "number weight" }, figure(tie.weight)),
-        data.edgeMeasures.map((column) => numberCell(column.values[tie.rank]))))),
+        columns.map((column) => numberCell(column.values[tie.rank]))), ...reasonsFor(tie, 2 + Math.max(1, columns.length))])),
   ];
 }
 
@@ -161,8 +192,9 @@ function search() {
 function slide() {
   let count = Math.ceil(ties.length * (1 - byId("slider").value / 1000) ** 2);
   count = Math.min(ties.length, Math.max(1, count));
-  while (count < ties.length && ties[count].weight === ties[count - 1].weight) count++;
-  byId("shown").textContent = count ? `≥ ${figure(ties[count - 1].weight)}: ${whole(count)} of ${counted(ties.length, "tie")}` : "no ties";
+  const size = (rank) => Math.abs(ties[rank].weight);
+  while (count < ties.length && size(count) === size(count - 1)) count++;
+  byId("shown").textContent = count ? `≥ ${figure(size(count - 1))}: ${whole(count)} of ${counted(ties.length, "tie")}` : "no ties";
   drawing.show(count);
 }
 
@@ -189,5 +221,6 @@ for (const button of document.querySelectorAll("[data-player]")) button.prepend(
 const atFirst = Math.min(ties.length, Math.max(100, 3 * players.length), 8000);
 byId("slider").value = Math.floor(1000 * (1 - Math.sqrt(atFirst / (ties.length || 1))));
 slide();
+showLegend();
 showCommunities();
 drawing.layOut().then(() => (document.body.dataset.drawn = "true"));
