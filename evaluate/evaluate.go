@@ -6,13 +6,11 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
-	"sync/atomic"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -27,7 +25,7 @@ type Ranking struct {
 	// PrecisionAtCount is the share of true edges among the best pairs, taking
 	// as many as there are true edges.
 	PrecisionAtCount float64 `json:"precisionAtCount"`
-	// Sampled says that only a sample of the players had their pairs ranked.
+	// Sampled says that the measures are estimates from a sample of the pairs.
 	Sampled bool `json:"sampled"`
 }
 
@@ -37,69 +35,44 @@ type Ranking struct {
 // 20,000 players; above that, the 200 million pairs of a fixed random sample of
 // the players with all others.
 func Rank(ctx context.Context, players int, truth []schema.Edge, score func(i, j int) float64) (Ranking, error) {
-	return rank(ctx, players, truth, score, 200_000_000)
+	if err := checkPairs(players, truth); err != nil {
+		return Ranking{}, err
+	}
+	return rank(ctx, players, pairsOf(truth), nil, score, maxPairs)
 }
 
-func rank(ctx context.Context, n int, truth []schema.Edge, score func(i, j int) float64, maxPairs int64) (Ranking, error) {
-	chosen, sampled := choose(n, maxPairs)
-	var hits []float64
-	for pair := range pairSet(truth) {
-		if pair[0] < 0 || pair[1] >= n {
-			return Ranking{}, fault.Invalid("a true edge joins positions %d and %d, but there are %d players", pair[0], pair[1], n)
-		}
-		if chosen[pair[0]] || chosen[pair[1]] {
-			hits = append(hits, score(pair[0], pair[1]))
-		}
-	}
-	if len(hits) == 0 {
-		return Ranking{}, fault.Invalid("the truth has no edge between the players ranked: check that it uses the table's ids")
-	}
-	slices.Sort(hits)
-	levels := slices.Compact(slices.Clone(hits))
-	edges := newHistogram(levels)
-	for _, hit := range hits {
-		edges.add(hit)
-	}
+const maxPairs = 200_000_000
 
-	var threads parallel.Threads
-	var notANumber atomic.Bool
-	parts := make([]histogram, threads.Count())
-	for worker := range parts {
-		parts[worker] = newHistogram(levels)
+// rank leaves out the known pairs, none of which may be in truth.
+func rank(ctx context.Context, n int, truth, known []schema.Edge, score func(i, j int) float64, maxPairs int64) (Ranking, error) {
+	chosen, sampled := choose(n, maxPairs)
+	ranked := func(pairs []schema.Edge) []schema.Edge {
+		return slices.DeleteFunc(slices.Clone(pairs), func(e schema.Edge) bool { return !chosen[e.Source] && !chosen[e.Target] })
 	}
-	threads.For(n, 16, func(worker, lo, hi int) {
-		for i := lo; i < hi && ctx.Err() == nil; i++ {
-			for j := 0; j < n && chosen[i]; j++ {
-				if j > i || !chosen[j] {
-					if value := score(min(i, j), max(i, j)); math.IsNaN(value) {
-						notANumber.Store(true)
-					} else {
-						parts[worker].add(value)
-					}
-				}
+	counts := newTally(ranked(truth), score)
+	if len(counts.levels) == 0 {
+		return Ranking{}, errNoTrueEdge
+	}
+	counts.others = counts.scan(ctx, n, func(i int, visit func(j int)) {
+		for j := 0; j < n && chosen[i]; j++ {
+			if j > i || !chosen[j] {
+				visit(j)
 			}
 		}
 	})
 	if err := ctx.Err(); err != nil {
 		return Ranking{}, err
 	}
-	if notANumber.Load() {
-		return Ranking{}, fault.Invalid("a pair's score is NaN, which has no rank")
-	}
-	pairs := parts[0].counts
-	for _, part := range parts[1:] {
-		for bin, count := range part.counts {
-			pairs[bin] += count
-		}
-	}
-	ranking, err := measure(edges.counts, pairs, float64(len(hits)))
+	floats.Sub(counts.others, counts.edges)
+	counts.addPairs(ranked(known), -1)
+	ranking, err := counts.measure()
 	ranking.Sampled = sampled
 	return ranking, err
 }
 
 // choose marks the players whose pairs are ranked.
 func choose(n int, maxPairs int64) (chosen []bool, sampled bool) {
-	if int64(n)*int64(n-1)/2 <= maxPairs {
+	if allPairs(n) <= maxPairs {
 		return slices.Repeat([]bool{true}, n), false
 	}
 	chosen = make([]bool, n)
@@ -109,62 +82,13 @@ func choose(n int, maxPairs int64) (chosen []bool, sampled bool) {
 	return chosen, true
 }
 
-// histogram has a bin for each of its ascending levels, and one for each interval around them.
-type histogram struct {
-	levels []float64
-	counts []float64
-}
-
-func newHistogram(levels []float64) histogram {
-	return histogram{levels, make([]float64, 2*len(levels)+1)}
-}
-
-func (h histogram) add(value float64) {
-	if level := sort.SearchFloat64s(h.levels, value); level < len(h.levels) && h.levels[level] == value {
-		h.counts[2*level+1]++
-	} else {
-		h.counts[2*level]++
-	}
-}
-
-// measure walks from the best bin down. Each holds pairs[bin] pairs, edges[bin] of them true.
-func measure(edges, pairs []float64, total float64) (Ranking, error) {
-	var r Ranking
-	var edgesAbove, pairsAbove float64
-	for bin, size := range slices.Backward(pairs) {
-		if size == 0 {
-			continue
-		}
-		r.AUC += (size - edges[bin]) * (edgesAbove + edges[bin]/2)
-		r.PrecisionAtCount += edges[bin] * min(max(total-pairsAbove, 0), size) / size
-		edgesAbove, pairsAbove = edgesAbove+edges[bin], pairsAbove+size
-		r.AveragePrecision += edges[bin] * edgesAbove / pairsAbove
-	}
-	if pairsAbove == total {
-		return Ranking{}, fault.Invalid("the truth joins every pair, so there is nothing to rank: keep only its stronger edges")
-	}
-	r.AUC /= total * (pairsAbove - total)
-	r.AveragePrecision /= total
-	r.PrecisionAtCount /= total
-	return r, nil
-}
-
-// pairSet ignores direction, repeats and loops.
-func pairSet(edges []schema.Edge) map[[2]int]bool {
-	set := make(map[[2]int]bool, len(edges))
-	for _, e := range edges {
-		if e.Source != e.Target {
-			set[[2]int{min(e.Source, e.Target), max(e.Source, e.Target)}] = true
-		}
-	}
-	return set
-}
-
-// TrueEdges counts the learned edges that the truth has too.
+// TrueEdges counts the learned edges that the truth has too. Where the truth has
+// a negative weight, the signs of the two must also agree.
 func TrueEdges(truth, learned []schema.Edge) (count int) {
-	known := pairSet(truth)
-	for pair := range pairSet(learned) {
-		if known[pair] {
+	truth = pairsOf(truth)
+	signed := slices.ContainsFunc(truth, func(e schema.Edge) bool { return e.Weight < 0 })
+	for _, e := range pairsOf(learned) {
+		if at, found := slices.BinarySearchFunc(truth, e, schema.Edge.Compare); found && (!signed || (e.Weight < 0) == (truth[at].Weight < 0)) {
 			count++
 		}
 	}

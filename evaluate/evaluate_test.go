@@ -63,7 +63,7 @@ func TestSampleIsNearTheWhole(t *testing.T) {
 	truth, scores, _, _ := noisyScores(600)
 	score := func(i, j int) float64 { return scores[i][j] }
 	whole, wholeErr := Rank(t.Context(), 600, truth, score)
-	sample, err := rank(t.Context(), 600, truth, score, 60_000)
+	sample, err := rank(t.Context(), 600, pairsOf(truth), nil, score, 60_000)
 	if errors.Join(wholeErr, err) != nil || !sample.Sampled || distance(whole, sample) > 0.02 {
 		t.Errorf("whole %+v (%v), sample %+v (%v)", whole, wholeErr, sample, err)
 	}

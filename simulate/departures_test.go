@@ -77,7 +77,7 @@ func TestALogFollowsPopularityAndNeighbours(t *testing.T) {
 	const n = 4000
 	table, truth := play(t, Settings{Events: true, Players: n, Games: 20_000, Degree: 4})
 	own, all := floats.Sum(truth.EventBenefits.Values), floats.Sum(table.Events.Values)
-	if math.Abs(own/n-20) > 0.3 || math.Abs((all-own)/own-4*0.15) > 0.02 || math.Abs(truth.Beta*truth.Edges[0].Weight-0.15) > 1e-12 {
+	if math.Abs(own/n-20) > 0.3 || math.Abs((all-own)/own-4*0.15) > 0.02 || math.Abs(truth.Beta-(all-own)/all) > 0.01 {
 		t.Errorf("%g own draws and %g in all, with beta %g", own, all, truth.Beta)
 	}
 	drawn := make([]float64, table.Games.Len())

@@ -16,7 +16,8 @@ import (
 // playLog fills in the table's games and events, and the truth's benefits and beta.
 func (s Settings) playLog(ctx context.Context, table *schema.Table, truth *schema.Network) error {
 	own, g := s.drawOwnGames(), sparse.FromEdges(s.Players, truth.Edges, 0)
-	expected := int(float64(len(own.Games)) * (1 + 1.05**s.TakeUp*float64(len(g.Columns))/float64(s.Players)))
+	growth := 1 + *s.TakeUp*float64(len(g.Columns))/float64(s.Players)
+	expected := int(1.02 * growth * float64(len(own.Games)))
 	events := &schema.Cells{Starts: make([]int, 1, s.Players+1), Games: make([]int32, 0, expected), Values: make([]float64, 0, expected)}
 	benefits := make([]float64, 0, expected)
 	random := s.stream(takeUpStream)
@@ -48,7 +49,8 @@ func (s Settings) playLog(ctx context.Context, table *schema.Table, truth *schem
 		events.Starts = append(events.Starts, len(benefits))
 	}
 	table.Games, table.Events = keepDrawnGames(events.Games, s.Games), events
-	truth.Beta, truth.EventBenefits = *s.TakeUp, &schema.Cells{Starts: events.Starts, Games: events.Games, Values: benefits}
+	// In the model a player responds to all that a neighbour does, of which the own draws are only a part.
+	truth.Beta, truth.EventBenefits = *s.TakeUp/growth, &schema.Cells{Starts: events.Starts, Games: events.Games, Values: benefits}
 	return nil
 }
 

@@ -84,8 +84,8 @@ type Settings struct {
 //
 // The truth is on the learners' scale: its weights are of one size, their sizes sum to N, its
 // Beta goes with those weights, and its Benefits include their noise. Departures other than
-// Memory change the table alone. An event log leaves out the games that nobody drew, and its
-// true EventBenefits count the players' own draws.
+// Memory change the table alone. An event log leaves out the games that nobody drew. Its
+// true EventBenefits count the players' own draws, and its Beta is the share of all draws that are taken up.
 func Play(ctx context.Context, s Settings) (*schema.Table, *schema.Network, error) {
 	if err := s.checkLayout(); err != nil {
 		return nil, nil, err

@@ -2,8 +2,10 @@ package main
 
 import (
 	"bufio"
+	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -109,6 +111,7 @@ func eachLine(rows reflect.Value, format func(cell any) string, line func(cells 
 }
 
 // printAligned sets text to the left of its column and the rest to the right.
+// printRows cannot, as text/tabwriter aligns all columns one way.
 func printAligned(w io.Writer, rows reflect.Value) {
 	widths := make([]int, rows.Type().Elem().NumField())
 	eachLine(rows, tableCell, func(cells []string) {
@@ -129,6 +132,25 @@ func printAligned(w io.Writer, rows reflect.Value) {
 	})
 }
 
+// optional is a number, or for NaN an empty cell and null.
+type optional float64
+
+func (o optional) known() bool { return !math.IsNaN(float64(o)) }
+
+func (o optional) MarshalJSON() ([]byte, error) {
+	if !o.known() {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(o))
+}
+
+func (o optional) String() string {
+	if !o.known() {
+		return ""
+	}
+	return fmt.Sprint(float64(o))
+}
+
 func csvCell(cell any) string {
 	if text, ok := cell.(string); ok {
 		return csvtext.Field(text)
@@ -138,6 +160,10 @@ func csvCell(cell any) string {
 
 func tableCell(cell any) string {
 	switch cell := cell.(type) {
+	case optional:
+		if cell.known() {
+			return tableCell(float64(cell))
+		}
 	case float64:
 		return strconv.FormatFloat(cell, 'g', 6, 64)
 	case string:

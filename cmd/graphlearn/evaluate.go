@@ -1,43 +1,43 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/evaluate"
-	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
 func evaluateCommand() command {
+	ties := tieFlags()
+	ties.flags = append(ties.flags, tieNodeFlags()...)
 	return command{
 		name:    "evaluate",
 		summary: "measure learners against a known network",
 		description: "It ranks all pairs by each learner's score. Among several learners, " +
-			"the thetas, --penalty and --one-scale go only to those that have them.",
+			"a setting goes only to those that have it. Given ties earn a learner no credit.",
 		examples: []string{
 			"graphlearn evaluate --file sim/actions.csv --truth sim/truth.csv --true-benefits sim/benefits.csv",
 			"graphlearn evaluate --table actions --truth borders.csv --learner auto,independent,correlation --format csv",
 		},
 		groups: []flagGroup{
-			sourceFlags(), shapeFlags(),
+			sourceFlags(), shapeFlags(), ties,
 			{"Truth", []cli.Flag{
-				&cli.StringFlag{Name: "truth", Usage: "the true network, a `FILE` with the columns source and target"},
+				&cli.StringFlag{Name: "truth", Usage: "the true network, a `SOURCE`: a file of source,target, table:NAME or relationship:TYPE"},
 				&cli.StringFlag{Name: "true-benefits", Usage: "the true benefits, a `FILE` with the columns player, game and benefit; adds R²"},
 			}},
 			{"Learners", append([]cli.Flag{&cli.StringSliceFlag{
 				Name: "learner", DefaultText: "as for learn",
-				Usage: "their `NAMES`, with commas between: auto, independent, homophilous, likelihood, glasso, correlation",
+				Usage: "their `NAMES`, with commas between: " + learnerNames(),
 			}}, tuningFlags()...)},
+			neo4jFlags(),
 			{"Output", formatFlags()},
 		},
 		run: runEvaluate,
@@ -46,32 +46,13 @@ func evaluateCommand() command {
 
 type evaluationRow struct {
 	Learner          string   `json:"learner"`
-	AUC              float64  `json:"auc"`
-	AveragePrecision float64  `json:"averagePrecision"`
-	PrecisionAtCount float64  `json:"precisionAtCount"`
+	AUC              optional `json:"auc"`
+	AveragePrecision optional `json:"averagePrecision"`
+	PrecisionAtCount optional `json:"precisionAtCount"`
 	RSquared         optional `json:"rSquared"`
 	Edges            int      `json:"edges"`
 	RealEdges        int      `json:"realEdges"`
 	Beta             float64  `json:"beta"`
-}
-
-// optional is a number, or else an empty cell and null.
-type optional struct{ value *float64 }
-
-func (o optional) MarshalJSON() ([]byte, error) { return json.Marshal(o.value) }
-
-func (o optional) String() string {
-	if o.value == nil {
-		return ""
-	}
-	return strconv.FormatFloat(*o.value, 'g', -1, 64)
-}
-
-// knownGame is a table with the truth behind it. benefits may be nil.
-type knownGame struct {
-	table    *schema.Table
-	edges    []schema.Edge
-	benefits []float64
 }
 
 func runEvaluate(c *cli.Context, ui *console) error {
@@ -87,29 +68,33 @@ func runEvaluate(c *cli.Context, ui *console) error {
 	if err != nil {
 		return err
 	}
+	// A learner that cannot take the table is refused before the others have run.
+	for _, settings := range learners {
+		if err := learner.Check(known.table, settings); err != nil {
+			return err
+		}
+	}
 	var rows []evaluationRow
 	for _, settings := range learners {
 		row, err := known.measure(c.Context, ui, settings)
 		if err != nil {
 			return err
 		}
-		if rounded := row.RSquared.value; rounded != nil && out.format == "table" {
-			*rounded = math.Round(*rounded*1e6) / 1e6
-		}
 		rows = append(rows, row)
 	}
 	n, k := known.table.Players.Len(), known.table.Games.Len()
-	chance := float64(len(known.edges)) / (float64(n) * float64(n-1) / 2)
 	return out.print(answer{
-		sentences: []string{fmt.Sprintf("%d players, %d games and %d true edges. Guessing gives an AUC of 0.5 and a precision of %.2g.", n, k, len(known.edges), chance)},
+		sentences: known.sentences(),
 		rows:      rows,
 		document: func(rows any) any {
 			return struct {
-				Players   int `json:"players"`
-				Games     int `json:"games"`
-				TrueEdges int `json:"trueEdges"`
-				Rows      any `json:"rows"`
-			}{n, k, len(known.edges), rows}
+				Players      int `json:"players"`
+				Games        int `json:"games"`
+				TrueEdges    int `json:"trueEdges"`
+				KnownTies    int `json:"knownTies,omitempty"`
+				PossibleTies int `json:"possibleTies,omitempty"`
+				Rows         any `json:"rows"`
+			}{n, k, len(known.edges), len(known.table.KnownTies), len(known.table.PossibleTies), rows}
 		},
 	})
 }
@@ -128,19 +113,7 @@ func learnersFrom(c *cli.Context) (all []learner.Settings, err error) {
 		methods[i] = learner.Method(strings.TrimSpace(name))
 	}
 	for _, method := range methods {
-		// A setting that none of the learners has is kept, so that it is refused.
-		forOthers := func(owners ...learner.Method) bool {
-			return !slices.Contains(owners, method) && slices.ContainsFunc(methods, func(m learner.Method) bool { return slices.Contains(owners, m) })
-		}
-		s := shared
-		s.Learner = method
-		if forOthers(learner.Independent, learner.Homophilous) {
-			s.Theta1, s.Theta2 = nil, nil
-		}
-		if forOthers(learner.Likelihood, learner.Glasso) {
-			s.Penalty = nil
-		}
-		s.OneScale = s.OneScale && !forOthers(learner.Likelihood)
+		s := method.Own(shared, methods)
 		if err := s.Validate(); err != nil {
 			return nil, err
 		}
@@ -149,84 +122,68 @@ func learnersFrom(c *cli.Context) (all []learner.Settings, err error) {
 	return all, nil
 }
 
-func readKnownGame(c *cli.Context, ui *console) (known knownGame, err error) {
-	source, err := sourceFrom(c)
-	if err != nil {
-		return known, err
-	}
-	if c.String("truth") == "" {
-		return known, fault.Invalid("name the true network with --truth FILE, which has the columns source and target")
-	}
-	ui.progress("reading")
-	if known.table, err = source.Read(c.Context); err != nil {
-		return known, err
-	}
-	var warnings []string
-	if known.edges, warnings, err = file.ReadTruth(c.String("truth"), known.table.Players); err != nil {
-		return known, err
-	}
-	for _, warning := range slices.Concat(known.table.Warnings, warnings) {
-		ui.log.Warn(warning)
-	}
-	if path := c.String("true-benefits"); path != "" {
-		known.benefits, err = readTrueBenefits(c.Context, path, known.table)
-	}
-	return known, err
-}
-
-// readTrueBenefits picks the table's cells from a file that may have more, as it does when gaps were dropped.
-func readTrueBenefits(ctx context.Context, path string, table *schema.Table) ([]float64, error) {
-	all, err := file.Source{Path: path, Shape: schema.Shape{ActionColumn: "benefit"}}.Read(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("--true-benefits needs the columns player, game and benefit: %w", err)
-	}
-	players, games := all.Players.Index(), all.Games.Index()
-	benefits := make([]float64, 0, len(table.Actions))
-	for _, player := range table.Players.Text {
-		i, hasPlayer := players[player]
-		for _, game := range table.Games.Text {
-			k, hasGame := games[game]
-			if !hasPlayer || !hasGame {
-				return nil, fault.Invalid("%s has no benefit for player %q in game %q: it must cover the whole table", path, player, game)
-			}
-			benefits = append(benefits, all.Row(i)[k])
-		}
-	}
-	return benefits, nil
-}
-
 func (known knownGame) measure(ctx context.Context, ui *console, settings learner.Settings) (row evaluationRow, err error) {
 	settings.Progress = func(p learner.Progress) { ui.progress(strings.TrimSpace(string(settings.Learner) + " " + p.Stage)) }
 	result, err := learner.Learn(ctx, known.table, settings)
 	if err != nil {
 		return row, err
 	}
-	name := result.Fit.Learner
+	name := cmp.Or(string(settings.Learner), result.Fit.Learner)
 	if result.Fit.Choice != "" {
-		if settings.Learner == learner.Auto || settings.Learner == "" && !settings.AutoBeta {
-			name = string(learner.Auto)
-		}
 		ui.log.Info("chose "+result.Fit.Choice, "learner", name)
 	}
 	for _, warning := range result.Warnings {
 		ui.log.Warn(warning, "learner", name)
 	}
 	ui.progress(name + " ranking the pairs")
-	ranking, err := evaluate.Rank(ctx, known.table.Players.Len(), known.edges, result.Score)
+	ranking, err := evaluate.RankOpen(ctx, known.table, known.edges, result.Network.Edges, result.Score)
 	if err != nil {
 		return row, err
 	}
 	if ranking.Sampled {
-		ui.log.Info("ranked the pairs of a sample of the players", "learner", name)
+		ui.log.Info("ranked a sample of the pairs", "learner", name)
+	}
+	found := known.unknown(result.Network.Edges)
+	if result.Network.Beta < 0 { // a truth with signs has a positive beta
+		for e := range found {
+			found[e].Weight *= -1
+		}
 	}
 	row = evaluationRow{
-		Learner: name, AUC: ranking.AUC, AveragePrecision: ranking.AveragePrecision, PrecisionAtCount: ranking.PrecisionAtCount,
-		Edges: len(result.Network.Edges), RealEdges: evaluate.TrueEdges(known.edges, result.Network.Edges), Beta: result.Fit.Beta,
+		Learner: name, AUC: optional(ranking.AUC), AveragePrecision: optional(ranking.AveragePrecision), PrecisionAtCount: optional(ranking.PrecisionAtCount),
+		RSquared: optional(math.NaN()), Edges: len(found), RealEdges: evaluate.TrueEdges(known.edges, found), Beta: result.Fit.Beta,
 	}
-	if known.benefits != nil {
-		rSquared, err := evaluate.RSquared(known.benefits, result.Network.Benefits)
-		row.RSquared.value = &rSquared
-		return row, err
+	if known.benefits == nil {
+		return row, nil
 	}
-	return row, nil
+	benefits := result.Network.Benefits
+	if cells := result.Network.EventBenefits; cells != nil {
+		benefits = cells.Values
+	}
+	rSquared, err := evaluate.RSquared(known.benefits, benefits)
+	row.RSquared = optional(rSquared)
+	return row, err
+}
+
+// sentences say what the figures are measured on.
+func (known knownGame) sentences() []string {
+	table, n := known.table, known.table.Players.Len()
+	open, pairs := known.unknown(known.edges), float64(n)*float64(n-1)/2-float64(len(table.KnownTies))
+	sentences := []string{fmt.Sprintf("%d players, %d games and %d true edges.", n, table.Games.Len(), len(known.edges))}
+	if table.KnownTies != nil {
+		sentences = append(sentences, fmt.Sprintf("The %d known ties count in no figure, which leaves %d true edges to find.", len(table.KnownTies), len(open)))
+	}
+	if table.PossibleTies != nil {
+		open, pairs = slices.DeleteFunc(open, func(e schema.Edge) bool { return !hasPair(table.PossibleTies, e) }), float64(len(known.unknown(table.PossibleTies)))
+		sentences = append(sentences, fmt.Sprintf("Only the %.0f possible ties are ranked, of which %d are true.", pairs, len(open)))
+	}
+	if chance := float64(len(open)) / pairs; chance > 0 && chance < 1 {
+		sentences = append(sentences, fmt.Sprintf("Guessing gives an AUC of 0.5 and a precision of %.2g.", chance))
+	} else {
+		sentences = append(sentences, "That leaves nothing to rank.")
+	}
+	if slices.ContainsFunc(known.edges, func(e schema.Edge) bool { return e.Weight < 0 }) {
+		sentences = append(sentences, "An edge counts as real only with the right sign.")
+	}
+	return []string{strings.Join(sentences, " ")}
 }

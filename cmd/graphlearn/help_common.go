@@ -48,9 +48,9 @@ func essentialsOf(command string) essentials {
 	case "report":
 		return essentials{[][]string{learned}, append([]string{"html"}, answering...)}
 	case "simulate":
-		return essentials{[][]string{{"out", "table"}}, []string{"players", "games", "layout", "graph", "degree", "radius", "benefits", "signs", "gaps", "seed", "postgres", "force", "json"}}
+		return essentials{[][]string{{"out", "table"}}, []string{"players", "games", "layout", "graph", "degree", "radius", "benefits", "substitutes", "departures", "gaps", "seed", "postgres", "force", "json"}}
 	case "evaluate":
-		return essentials{[][]string{source, {"truth"}}, slices.Concat([]string{"learner", "true-benefits", "format"}, reading)}
+		return essentials{[][]string{source, {"truth"}}, slices.Concat([]string{"learner", "true-benefits", "known-ties", "format"}, reading)}
 	case "publish":
 		return essentials{[][]string{store, {"run"}, neo4j}, []string{"dry-run", "force", "json"}}
 	case "migrate", "runs":
