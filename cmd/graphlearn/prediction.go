@@ -12,7 +12,10 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-const predictionCaveat = "These are the model's predictions, not causal findings."
+const (
+	predictionCaveat = "These are the model's predictions, not causal findings."
+	readFromFolder   = "learn it with --out DIR, and give --result DIR"
+)
 
 func predictionFlags() flagGroup {
 	return flagGroup{"Prediction", []cli.Flag{
@@ -53,20 +56,52 @@ func onlyGame(network *schema.Network, id string) (*schema.Network, error) {
 		return nil, fault.Invalid("the network has no game %q; its %d games run from %q to %q", id, len(games), games[0], games[len(games)-1])
 	}
 	one := *network
-	one.Games.Text, one.Benefits = games[at:at+1], make([]float64, network.Players.Len())
+	one.Games.Text, one.PlayerMeasures, one.TopGames = games[at:at+1], nil, nil
+	if cells := network.EventBenefits; cells != nil {
+		if len(cells.Values) == 0 {
+			return nil, fault.Invalid("--game needs each player's games, and a graph does not keep those of an event log: %s", readFromFolder)
+		}
+		one.EventBenefits = cellsOfGame(cells, int32(at))
+		return &one, nil
+	}
+	one.Benefits = make([]float64, network.Players.Len())
 	for i := range one.Benefits {
 		one.Benefits[i] = network.Benefits[i*len(games)+at]
 	}
 	return &one, nil
 }
 
+func cellsOfGame(cells *schema.Cells, game int32) *schema.Cells {
+	one := &schema.Cells{Starts: make([]int, len(cells.Starts))}
+	for i := range len(cells.Starts) - 1 {
+		games, values := cells.Row(i)
+		if at, found := slices.BinarySearch(games, game); found {
+			one.Games, one.Values = append(one.Games, 0), append(one.Values, values[at])
+		}
+		one.Starts[i+1] = len(one.Games)
+	}
+	return one
+}
+
+// totals are those of an equilibrium. The payoffs after a change to a log in Neo4j may be unknown.
+type totals struct {
+	TotalAction    optional `json:"totalAction"`
+	TotalPayoff    optional `json:"totalPayoff"`
+	Gini           optional `json:"gini"`
+	SpectralRadius optional `json:"spectralRadius"`
+}
+
+func totalsOf(e analysis.Equilibrium) totals {
+	return totals{optional(e.TotalAction), optional(e.TotalPayoff), optional(e.Gini), optional(e.SpectralRadius)}
+}
+
 // predictionSummary starts the JSON of whatif and target.
 type predictionSummary struct {
-	Network  string               `json:"network,omitempty"`
-	RunID    string               `json:"runId"`
-	Before   analysis.Equilibrium `json:"before"`
-	After    analysis.Equilibrium `json:"after"`
-	Warnings []string             `json:"warnings"`
+	Network  string   `json:"network,omitempty"`
+	RunID    string   `json:"runId"`
+	Before   totals   `json:"before"`
+	After    totals   `json:"after"`
+	Warnings []string `json:"warnings"`
 }
 
 // summary also logs the warnings. Those of the run come first: a prediction is no better than its network.
@@ -75,16 +110,19 @@ func (q question) summary(p analysis.Prediction, warnings []string) predictionSu
 	for _, warning := range q.run.Warnings {
 		all = append(all, "when the network was learned: "+warning)
 	}
-	all = append(all, warnings...)
+	all = append(append(all, caveats(q.network, q.run)...), warnings...)
 	for _, warning := range all {
 		q.ui.log.Warn(warning)
 	}
-	return predictionSummary{q.run.Network, q.run.ID, p.Before, p.After, all}
+	return predictionSummary{q.run.Network, q.run.ID, totalsOf(p.Before), totalsOf(p.After), all}
 }
 
 // sentences say how the totals change.
 func (s predictionSummary) sentences(more ...string) []string {
-	line := func(name string, before, after float64) string {
+	line := func(name string, before, after optional) string {
+		if !after.known() {
+			return fmt.Sprintf("%-16s %.6g -> unknown", name, before)
+		}
 		if before == after {
 			return fmt.Sprintf("%-16s %.6g (no change)", name, before)
 		}

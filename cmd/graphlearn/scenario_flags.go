@@ -1,7 +1,8 @@
 package main
 
 import (
-	"encoding/csv"
+	"errors"
+	"io"
 	"strconv"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/analysis"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
 )
 
 func scenarioFlags() flagGroup {
@@ -16,10 +18,12 @@ func scenarioFlags() flagGroup {
 		newVerbatimFlag("set-benefit", "replace a player's marginal benefit in every game: `PLAYER=VALUE`"),
 		newVerbatimFlag("add-benefit", "add to a player's marginal benefit in every game: `PLAYER=AMOUNT`, which may be negative"),
 		newVerbatimFlag("remove-player", "take this `PLAYER` out of the game"),
-		newVerbatimFlag("add-tie", "tie two players, or add to their tie: `A,B[,WEIGHT]`. The weight is by default the network's mean. Put an id that has a comma in double quotes"),
+		newVerbatimFlag("add-tie", "tie two players, or add to their tie: `A,B[,WEIGHT]`. The weight may be negative, and is by default the network's mean size. Put an id that has a comma in double quotes"),
 		newVerbatimFlag("remove-tie", "cut the tie of two players: `A,B`"),
 	}}
 }
+
+const quoteIDs = `Put an id that has a comma or a line break in double quotes, as in '"Smith, J",Jones'`
 
 func scenarioFrom(c *cli.Context) (analysis.Scenario, error) {
 	scenario := analysis.Scenario{RemovePlayers: verbatimValues(c, "remove-player")}
@@ -37,14 +41,14 @@ func scenarioFrom(c *cli.Context) (analysis.Scenario, error) {
 	for _, text := range verbatimValues(c, "add-tie") {
 		tie, ok := parseTie(text)
 		if !ok {
-			return scenario, fault.Invalid(`--add-tie is %q, but must be two players and perhaps a weight above 0, such as Iowa,Ohio,0.1 or '"Smith, J",Jones'`, text)
+			return scenario, fault.Invalid(`--add-tie is %q, but must be two players and perhaps a weight other than 0, such as Iowa,Ohio,0.1. %s`, text, quoteIDs)
 		}
 		scenario.AddTies = append(scenario.AddTies, tie)
 	}
 	for _, text := range verbatimValues(c, "remove-tie") {
 		tie, ok := parseTie(text)
 		if !ok || tie.Weight != 0 {
-			return scenario, fault.Invalid(`--remove-tie is %q, but must be two players, such as Iowa,Ohio or '"Smith, J",Jones'`, text)
+			return scenario, fault.Invalid(`--remove-tie is %q, but must be two players, such as Iowa,Ohio. %s`, text, quoteIDs)
 		}
 		scenario.RemoveTies = append(scenario.RemoveTies, tie)
 	}
@@ -53,19 +57,20 @@ func scenarioFrom(c *cli.Context) (analysis.Scenario, error) {
 
 // parseTie reads one CSV record of two ids and an optional weight.
 func parseTie(text string) (tie analysis.Tie, ok bool) {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.TrimLeadingSpace, reader.LazyQuotes = true, true
-	records, err := reader.ReadAll()
-	if err != nil || len(records) != 1 || len(records[0]) < 2 || len(records[0]) > 3 {
+	// The scanner is the one that reads tables, so an id is spelled here as it is in a file.
+	scanner := csvtext.NewScanner(strings.NewReader(text), ',')
+	fields, _, err := scanner.Next()
+	if err != nil || len(fields) < 2 || len(fields) > 3 {
 		return tie, false
 	}
-	fields := records[0]
-	tie.Source, tie.Target = fields[0], fields[1]
-	if len(fields) == 2 {
-		return tie, true
+	tie.Source, tie.Target = string(fields[0].Text), string(fields[1].Text)
+	if len(fields) == 3 {
+		if tie.Weight, err = strconv.ParseFloat(strings.TrimSpace(string(fields[2].Text)), 64); err != nil || tie.Weight == 0 {
+			return tie, false
+		}
 	}
-	tie.Weight, err = strconv.ParseFloat(fields[2], 64)
-	return tie, err == nil && tie.Weight > 0
+	_, _, err = scanner.Next()
+	return tie, errors.Is(err, io.EOF)
 }
 
 // verbatimFlag may be repeated. The parser's own list flag would split an id at its commas and trim it.

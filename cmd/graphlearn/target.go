@@ -61,8 +61,8 @@ func goalFrom(c *cli.Context) (func(*cli.Context, question) (answer, error), err
 		return nil, fault.Invalid("--goal equality adds ties and spends no --budget; leave one of the two out")
 	case !c.IsSet("ties"):
 		return nil, fault.Invalid("--goal equality needs --ties M, the number of new ties")
-	case c.IsSet("tie-weight") && !(c.Float64("tie-weight") > 0):
-		return nil, fault.Invalid("--tie-weight is %v, but must be above 0", c.Float64("tie-weight"))
+	case c.IsSet("tie-weight") && c.Float64("tie-weight") == 0:
+		return nil, fault.Invalid("--tie-weight is 0, which is no tie: give a weight above 0, or below 0 for a tie of the other sign")
 	}
 	return evenPayoffs, nil
 }

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"math"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/graphlearn/graphlearn/analysis"
+	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -35,12 +37,26 @@ func runWhatif(c *cli.Context, ui *console) error {
 	if err != nil {
 		return err
 	}
+	if c.Bool("by-game") && q.network.EventBenefits != nil && q.network.Games.Len() > 1 {
+		return fault.Invalid("--by-game would print every player in each of the log's %d games: pick one with --game, such as --game %q", q.network.Games.Len(), q.network.Games.Text[0])
+	}
 	prediction, err := analysis.WhatIf(c.Context, q.network, scenario, q.options)
 	if err != nil {
 		return err
 	}
-	summary := q.summary(*prediction, nil)
-	order := largestFirst(len(prediction.Movement), func(i int) float64 { return prediction.Movement[i] })
+	var warnings []string
+	if q.network.Beta == 0 && len(scenario.AddTies) > 0 {
+		warnings = append(warnings, "beta is 0, so no tie changes what anyone does")
+	}
+	movement := func(i int) float64 { return prediction.Movement[i] }
+	if math.IsNaN(prediction.After.TotalPayoff) {
+		warnings = append(warnings, "the new payoffs need each player's games, and a graph does not keep those of an event log: "+readFromFolder)
+		movement = func(i int) float64 {
+			return math.Abs(prediction.After.MeanActions[i] - prediction.Before.MeanActions[i])
+		}
+	}
+	summary := q.summary(*prediction, warnings)
+	order := largestFirst(len(prediction.Movement), movement)
 	a := answer{sentences: summary.sentences(), document: func(rows any) any {
 		return struct {
 			predictionSummary
@@ -56,20 +72,20 @@ func runWhatif(c *cli.Context, ui *console) error {
 }
 
 type moverRow struct {
-	Player       string  `json:"player"`
-	ActionBefore float64 `json:"actionBefore"`
-	ActionAfter  float64 `json:"actionAfter"`
-	ActionChange float64 `json:"actionChange"`
-	Movement     float64 `json:"movement"`
-	PayoffBefore float64 `json:"payoffBefore"`
-	PayoffAfter  float64 `json:"payoffAfter"`
+	Player       string   `json:"player"`
+	ActionBefore float64  `json:"actionBefore"`
+	ActionAfter  float64  `json:"actionAfter"`
+	ActionChange float64  `json:"actionChange"`
+	Movement     optional `json:"movement"`
+	PayoffBefore float64  `json:"payoffBefore"`
+	PayoffAfter  optional `json:"payoffAfter"`
 }
 
 func moverRows(network *schema.Network, p *analysis.Prediction, order []int) []moverRow {
 	rows := make([]moverRow, len(order))
 	for at, i := range order {
 		before, after := p.Before.MeanActions[i], p.After.MeanActions[i]
-		rows[at] = moverRow{network.Players.Text[i], before, after, after - before, p.Movement[i], p.Before.Payoffs[i], p.After.Payoffs[i]}
+		rows[at] = moverRow{network.Players.Text[i], before, after, after - before, optional(p.Movement[i]), p.Before.Payoffs[i], optional(p.After.Payoffs[i])}
 	}
 	return rows
 }
