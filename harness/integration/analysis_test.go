@@ -5,6 +5,7 @@ package integration
 import (
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -175,6 +176,50 @@ func TestAFolderAStoredRunAndNeo4jGiveTheSameAnswers(t *testing.T) {
 	for _, source := range [][]string{{"--network", name + "-absent"}, {"--store", store.URL, "--network", name + "-absent"}} {
 		if got := testenv.Run(t, env, append([]string{"whatif"}, source...)...); got.Exit != 2 || !strings.Contains(got.Stderr, "-absent") {
 			t.Errorf("an absent network gives %+v", got)
+		}
+	}
+}
+
+func TestSimulateWritesLogsAndPricesToPostgres(t *testing.T) {
+	db := testenv.NewSchema(t)
+	for _, flags := range [][]string{{"--layout", "events"}, {"--departures", "counts,price"}} {
+		dir := t.TempDir()
+		testenv.MustRun(t, []string{db.Env()}, append([]string{"simulate", "--table", "games", "--force", "--out", dir}, flags...)...)
+		text, err := os.ReadFile(filepath.Join(dir, "actions.csv"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		header, rows, _ := strings.Cut(strings.TrimSpace(string(text)), "\n")
+		var same bool
+		err = db.Conn.QueryRow(t.Context(), fmt.Sprintf(`SELECT array_agg(ARRAY[%s]::float8[] ORDER BY player, game) = $1::text::float8[] FROM games`, header),
+			"{{"+strings.ReplaceAll(rows, "\n", "},{")+"}}").Scan(&same)
+		if err != nil || !same {
+			t.Errorf("%v: the table differs from the file (%v)", flags, err)
+		}
+	}
+}
+
+func TestEvaluateReadsTheTruthFromEitherServer(t *testing.T) {
+	db, graph, dir := testenv.NewSchema(t), testenv.NewNeo4j(t), t.TempDir()
+	env, label := append(graph.Env(), db.Env()), graph.Label(t)
+	testenv.MustRun(t, env, "simulate", "--table", "games", "--out", dir)
+	path := filepath.Join(dir, "truth.csv")
+	truth, _, err := file.ReadTruth(path, schema.IDs{Text: strings.Fields("1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	db.Exec(t, "CREATE TABLE friends (source int, target int)")
+	for _, e := range truth {
+		db.Exec(t, "INSERT INTO friends VALUES ($1, $2)", e.Target+1, e.Source+1)
+		graph.Cypher(t, fmt.Sprintf("MERGE (a:`%[1]s` {id: $a}) MERGE (b:`%[1]s` {id: $b}) CREATE (a)-[:KNOWS]->(b)", label), map[string]any{"a": e.Source + 1, "b": e.Target + 1})
+	}
+	evaluate := func(flags ...string) string {
+		return testenv.MustRun(t, env, append([]string{"evaluate", "--table", "games", "--learner", "correlation", "--json", "--truth"}, flags...)...).Stdout
+	}
+	want := evaluate(path)
+	for _, flags := range [][]string{{"table:friends"}, {"relationship:KNOWS", "--node-label", label, "--node-key", "id"}} {
+		if got := evaluate(flags...); got != want {
+			t.Errorf("%v gives %s, and the file %s", flags, got, want)
 		}
 	}
 }

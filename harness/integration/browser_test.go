@@ -165,6 +165,7 @@ func (b browserTab) click(selector string) {
 // clickPlayer clicks the dot of the player at a position.
 func (b browserTab) clickPlayer(i int) {
 	b.t.Helper()
+	pageValue[bool](b, `byId("canvas").scrollIntoView({ block: "nearest" }), true`)
 	at := pageValue[[2]float64](b, `{
 		const dot = drawing.graph.graph2ScreenCoords(players[%d].x, players[%[1]d].y), box = byId("canvas").getBoundingClientRect();
 		[box.x + dot.x, box.y + dot.y] }`, i)

@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/graphlearn/graphlearn/analysis"
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/internal/testkit/datasets"
 	"github.com/graphlearn/graphlearn/schema"
@@ -139,11 +140,12 @@ func TestReportStaysUsableAt2281Players(t *testing.T) {
 	t.Run("Swiss", func(t *testing.T) { use(t, datasets.Path(t, "swiss-municipalities", "actions.csv"), "swiss") })
 }
 
-// folderOf writes a result folder for a network, with benefits of zero.
+// folderOf writes a result folder for a network. Unless it is a log's, its benefits are zero.
 func folderOf(t *testing.T, network *schema.Network, run *schema.Run) string {
 	t.Helper()
-	network.Benefits = make([]float64, network.Players.Len()*network.Games.Len())
-	run.FormatVersion, run.Players, run.Games, run.Edges = schema.FormatVersion, network.Players.Len(), network.Games.Len(), len(network.Edges)
+	if network.EventBenefits == nil {
+		network.Benefits = make([]float64, network.Players.Len()*network.Games.Len())
+	}
 	dir := t.TempDir()
 	if err := file.WriteResult(dir, network, run, file.ResultOptions{}); err != nil {
 		t.Fatal(err)
@@ -215,5 +217,50 @@ func TestReportOfAHugeNetworkAndOfOneWithoutTies(t *testing.T) {
 	wantPlayerShown(tab, network, 0)
 	if got := tab.text("#shown"); got != "no ties" {
 		t.Errorf("the slider says %q", got)
+	}
+}
+
+func TestReportOfALogWithKnownAndNegativeTies(t *testing.T) {
+	_, network, err := simulate.Play(t.Context(), simulate.Settings{Events: true, Players: 80, Games: 300, Degree: 4})
+	if err != nil {
+		t.Fatal(err)
+	}
+	network.EdgeMeasures = []schema.Measure{{Name: schema.Probability}, {Name: schema.SharedGames}, {Name: schema.Known}}
+	for at := range network.Edges {
+		network.Edges[at].Weight = (0.1 + float64(at%7)/20) * float64(1-2*min(1, at%5/4))
+		network.TopGames = append(network.TopGames, []int32{11, 3})
+		for m, value := range []float64{1 - float64(at%3)/7, 5, float64(1 - min(1, at%3))} {
+			network.EdgeMeasures[m].Values = append(network.EdgeMeasures[m].Values, value)
+		}
+	}
+	if network.PlayerMeasures, _, err = analysis.Measures(t.Context(), network, nil, analysis.Options{Events: network.EventBenefits}); err != nil {
+		t.Fatal(err)
+	}
+	run := &schema.Run{Events: 2000, KnownTies: 54, Fit: schema.Fit{Learner: "auto", Signal: 30, Converged: true, SpectralRadius: 0.4}, Assessment: schema.Assessment{
+		ExpectedPrecision: new(0.86), ExpectedRecall: new(0.7), HiddenTies: &schema.HiddenTies{Ties: 54, Combined: 0.8, ActionsAlone: 0.7, GraphAlone: 0.1},
+	}}
+	tab := openReport(t, folderOf(t, network, run))
+	tab.screenshot("log")
+	for selector, want := range map[string]string{"#verdict h2": "(86%) are real", "#legend": "known tiefound tiesubstitutes", "#found-ties": "86%", "#totals": "known ties54"} {
+		if got := tab.text(selector); !strings.Contains(got, want) {
+			t.Errorf("%s says %q, want %q", selector, got, want)
+		}
+	}
+	tab.clickPlayer(0)
+	tab.screenshot("log-player")
+	if got := tab.texts("#ties .why"); !slices.Contains(got, "A known tie. 5 shared games, above all 12, 4") {
+		t.Errorf("the reasons for the ties are %q", got)
+	}
+	if games, _ := network.EventBenefits.Row(0); len(tab.texts("#benefits tr")) != len(games) {
+		t.Errorf("the benefits are %q", tab.texts("#benefits tr"))
+	}
+	pageValue[bool](tab, `scrollTo(0, 1e4), true`)
+	tab.screenshot("log-below")
+
+	run.Signal = 0.4
+	tab = openReport(t, folderOf(t, network, run))
+	tab.screenshot("noise")
+	if pageValue[int](tab, `new Set(players.map((p) => p.colour)).size`) != 1 || len(tab.texts(".community")) > 0 || !strings.Contains(tab.text("#verdict.doubtful"), "noise") {
+		t.Error("noise is drawn as communities")
 	}
 }

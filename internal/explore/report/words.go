@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/message"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphlearn/graphlearn/internal/explore/verdict"
 	"github.com/graphlearn/graphlearn/internal/learning/evidence"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
@@ -59,7 +60,7 @@ func totals(network *schema.Network, run *schema.Run) []fact {
 		given := floats.Count(func(v float64) bool { return v == 1 }, known)
 		all = append(all[:1], fact{Name: "known ties", Value: whole(given)}, fact{Name: "found ties", Value: whole(len(known) - given)})
 	}
-	if run.ExpectedPrecision != nil && len(network.Edges) > 0 {
+	if run.ExpectedPrecision != nil && !verdict.Of(run).Doubtful {
 		all = append(all, fact{Name: "expected to be real", Value: percent(*run.ExpectedPrecision)})
 	}
 	return all
@@ -117,8 +118,11 @@ func choices(run *schema.Run) (all []fact) {
 }
 
 func facts(network *schema.Network, run *schema.Run) []fact {
-	all := slices.Concat(doubts(run), []fact{
-		convergence(run.Fit),
+	all := doubts(run)
+	if run.Iterations > 0 || !run.Converged {
+		all = append(all, convergence(run.Fit))
+	}
+	all = slices.Concat(all, []fact{
 		stability(run.SpectralRadius),
 		{Name: "Learner", Value: run.Learner, Meaning: learner.Method(run.Learner).Description()},
 		peerEffect(network, run),

@@ -10,6 +10,7 @@ class Drawing {
     Object.assign(this, { container, players, ties, shown: 0, selected: null, hovered: null, lit: null });
     // A crowded network has no room to label everyone.
     this.crowded = players.length > 300;
+    this.signed = ties.some((tie) => tie.weight < 0);
     this.byStrength = [...players].sort((a, b) => b.strength - a.strength);
     const strongest = this.byStrength[0].strength || 1;
     for (const player of players) player.size = 0.55 + 0.65 * Math.sqrt(player.strength / strongest);
@@ -167,7 +168,9 @@ class Drawing {
     if (this.touchesSelected(tie)) return tie.weight < 0 ? "#c8281ed0" : "#1c2431b0";
     const dimmed = this.selected || !this.isLit(tie.source) || !this.isLit(tie.target);
     if (tie.weight < 0) return dimmed ? "#c8281e20" : "#c8281e80";
-    if (tie.source.community !== tie.target.community) return dimmed ? "#8a94a61c" : "#8a94a648";
+    // Beside negative ties, a community's colour could be taken for a sign.
+    if (this.signed && !dimmed) return "#8a94a690";
+    if (this.signed || tie.source.community !== tie.target.community) return dimmed ? "#8a94a61c" : "#8a94a648";
     return tie.source.colour + (dimmed ? "28" : "70");
   }
 

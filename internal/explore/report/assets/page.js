@@ -80,8 +80,9 @@ function showCommunities() {
   drawing.light(null);
   fillPanel(
     element("h2", {}, "Communities"),
+    data.doubtful ? element("p", {}, "None are drawn, because even a network of chance ties would fall into tidy groups.") : [],
     element("p", {}, "Click a player for its ties and benefits. Scroll to zoom and drag to move. A larger dot has stronger ties."),
-    data.doubtful ? element("p", {}, "None are drawn, because even a network of chance ties would fall into tidy groups.") : buttons,
+    buttons,
     groups.length > listed.length ? element("p", {}, `And ${whole(groups.length - listed.length)} smaller ones.`) : []);
 }
 
@@ -149,7 +150,7 @@ function showLegend() {
   const key = (kind, text) => element("span", { class: kind }, element("i", {}), text);
   const keys = [
     tieMeasure("known") ? [key("known", "known tie"), key("found", "found tie")] : [],
-    ties.some((tie) => tie.weight < 0) ? [key("negative", "substitutes: one does less as the other does more")] : [],
+    drawing.signed ? [key("negative", "substitutes: one does less as the other does more")] : [],
   ].flat();
   byId("legend").replaceChildren(...keys);
   byId("legend").hidden = !keys.length;
