@@ -135,7 +135,7 @@ func (c *checker) checkPartition(ctx context.Context, partition schema.Partition
 		return partition.Err
 	}
 	for job, table := range c.split.networks(c.split.jobFor(c.job, partition.Value), partition.Table) {
-		err := cmp.Or(context.Cause(ctx), c.pipeline.validate(job), learner.Check(table, job.Settings))
+		err := cmp.Or(context.Cause(ctx), c.pipeline.validate(job), learner.Check(table, job.Settings), job.analysis().Validate(table.Players.Len()))
 		if err != nil && c.split.Window > 0 {
 			return fmt.Errorf("the window that ends with game %q: %w", table.Games.Text[c.split.Window-1], err)
 		} else if err != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graphlearn/graphlearn/analysis"
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
@@ -100,6 +101,10 @@ type recipe struct {
 }
 
 func (job Job) recipe() recipe { return recipe{job.Settings, job.Clusters, job.Target} }
+
+func (job Job) analysis() analysis.Options {
+	return analysis.Options{Clusters: job.Clusters, Threads: job.Settings.Threads}
+}
 
 // storedSettings is what the history says of a run's job.
 type storedSettings struct {

@@ -160,6 +160,9 @@ func (r *run) adopt(earlier *schema.Run) {
 
 // refuseEarly spares a solve whose result could not be written.
 func (r *run) refuseEarly(ctx context.Context, table *schema.Table, published *neo4j.Published) error {
+	if err := r.job.analysis().Validate(r.summary.Players); err != nil {
+		return err
+	}
 	// A first publication is where other people's nodes and constraints get in the way.
 	// A batch's networks are small and many, so there the solve costs less than asking.
 	if published == nil && r.graph != nil && r.summary.Batch == "" {
@@ -291,7 +294,8 @@ func describeProgress(state learner.Progress) string {
 
 func (r *run) measure(ctx context.Context, actions []float64, events *schema.Cells) error {
 	defer r.stage("analyze", "finding communities and key players")()
-	options := analysis.Options{Clusters: r.job.Clusters, Threads: r.job.Settings.Threads, Events: events}
+	options := r.job.analysis()
+	options.Events = events
 	measures, warnings, err := analysis.Measures(ctx, r.network, actions, options)
 	r.network.PlayerMeasures = slices.Concat(r.network.PlayerMeasures, measures)
 	r.warn(warnings...)

@@ -77,6 +77,10 @@ func targetFrom(c *cli.Context) (neo4j.Target, error) {
 		PropertyPrefix:   c.String("property-prefix"),
 		LabelPrefix:      c.String("label-prefix"),
 	}
+	// The servers can be checked before the network has a name.
+	if target.Network == "" && c.Command.Name == "check" {
+		target.Network = "unnamed"
+	}
 	// Spelling out the default must not change a run's fingerprint.
 	if target.RelationshipType == schema.RelationshipType {
 		target.RelationshipType = ""

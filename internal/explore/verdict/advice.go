@@ -22,7 +22,7 @@ func advice(run *schema.Run) string {
 	case doubtful(run):
 		return moreEvidence(run)
 	case run.ExpectedPrecision == nil:
-		return "To improve it, use the default learner, which drops doubtful edges and gives each a probability: leave out --learner and the flags that tune one."
+		return "To improve it, learn again with the default, which drops doubtful edges and gives each a probability: leave out --learner and any flag that tunes one."
 	case run.ExpectedRecall != nil && *run.ExpectedRecall < enough:
 		return moreEvidence(run)
 	case *run.ExpectedPrecision < enough:
