@@ -12,6 +12,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/graphlearn/graphlearn/internal/reading/locale"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -91,12 +92,12 @@ func (r reading) run(ctx context.Context) ([]schema.Partition, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := tabulate.Options{RowNoun: "line", Custom: tabulate.EitherLikely, Guarded: true}
+	options := tabulate.Options{RowNoun: "line", Custom: locale.EitherLikely, Guarded: true}
 	switch g.delimiter {
 	case ',':
-		options.Custom = tabulate.PointLikely
+		options.Custom = locale.PointLikely
 	case ';':
-		options.Custom = tabulate.CommaLikely
+		options.Custom = locale.CommaLikely
 	}
 	return r.readGrid(g, options)
 }
@@ -115,7 +116,7 @@ func (r reading) readGrid(g *grid, options tabulate.Options) ([]schema.Partition
 	builder := tabulate.NewBuilder(plan, options)
 	cells := make([]tabulate.Cell, len(columns))
 	used := plan.Used()
-	err = g.eachRow(plan.Keys(), plan.Actions(), func(row record, line int) error {
+	err = g.eachRow(plan.Keys(), plan.Actions, func(row record, line int) error {
 		for _, at := range used {
 			if cells[at].Kind = tabulate.Null; at < len(row) && len(row[at]) > 0 {
 				cells[at].Kind, cells[at].Text = tabulate.Text, row[at]
@@ -125,6 +126,9 @@ func (r reading) readGrid(g *grid, options tabulate.Options) ([]schema.Partition
 	})
 	if err != nil {
 		return nil, err
+	}
+	if g.storesFractions != nil && g.storesFractions() {
+		builder.NoteStoredFractions()
 	}
 	return builder.Finish(g.warnings)
 }

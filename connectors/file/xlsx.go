@@ -25,7 +25,7 @@ func (r reading) readWorkbook(ctx context.Context, in *input) (partitions []sche
 		return nil, err
 	}
 	defer closeBook()
-	return r.readGrid(g, tabulate.Options{RowNoun: "row", StoresFractions: g.storesFractions})
+	return r.readGrid(g, tabulate.Options{RowNoun: "row"})
 }
 
 // workbook reads cells as they are stored, and not as they are shown, so nothing is rounded.

@@ -10,25 +10,28 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graphlearn/graphlearn/internal/reading/ident"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
+	"github.com/graphlearn/graphlearn/internal/reading/roles"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
 // build reads rows whose cells are divided by bars. The first is the header.
 func build(shape schema.Shape, partition string, rows ...string) ([]schema.Partition, error) {
-	var columns []Column
+	var columns []raw.Column
 	for name := range strings.SplitSeq(rows[0], "|") {
-		columns = append(columns, Column{Name: name})
+		columns = append(columns, raw.Column{Name: name})
 	}
-	plan, err := NewPlan(shape, columns, partition)
+	plan, err := roles.NewPlan(shape, columns, partition)
 	if err != nil {
 		return nil, err
 	}
 	b := NewBuilder(plan, Options{RowNoun: "line"})
 	for i, row := range rows[1:] {
-		cells := make([]Cell, len(columns))
+		cells := make([]raw.Cell, len(columns))
 		for at, text := range strings.Split(row, "|") {
 			if text != "" {
-				cells[at] = Cell{Kind: Text, Text: []byte(text)}
+				cells[at] = raw.Cell{Kind: raw.Text, Text: []byte(text)}
 			}
 		}
 		if err := b.Add(cells, i+2); err != nil {
@@ -123,7 +126,7 @@ func TestRefusals(t *testing.T) {
 		{shape: schema.Shape{Missing: "skip"}, rows: []string{long}, want: []string{"--missing", "drop-games"}},
 		{shape: wide, rows: []string{long, "a|1|2"}, want: []string{"long table"}},
 		{shape: wide, rows: []string{"player|x|x", "a|1|2"}, want: []string{"columns 2 and 3", "--aggregate"}},
-		{shape: wide, rows: []string{"Unnamed: 0|player|x", "0|a|1"}, want: []string{`--ignore-columns "Unnamed: 0"`}},
+		{shape: wide, rows: []string{"Unnamed: 0|player|x", "k|a|1"}, want: []string{`--ignore-columns "Unnamed: 0"`}},
 		{shape: wide, rows: []string{"player|region|x", "a|north|1"}, want: []string{"line 2", `"region"`, `"north"`, "--ignore-columns"}},
 		{shape: wide, rows: gappy, want: []string{"1 gap", `player "b" in game "g2"`, "--missing zero, mean, drop-games (leaves 2 games)"}},
 		{rows: []string{long, "GE|1|1", "ge|2|1"}, want: []string{"2 gaps", `"GE" and "ge" look alike`}},
@@ -134,7 +137,7 @@ func TestRefusals(t *testing.T) {
 		{shape: schema.Shape{Aggregate: schema.AggregateSum}, rows: []string{long, "a|g|1e308", "a|g|1e308"}, want: []string{"too large"}},
 		{rows: []string{long, "a|g|NaN"}, want: []string{"line 2", "NaN", "finite"}},
 		{rows: []string{long, "a|g|1", "|g|1"}, want: []string{`line 3 ("game" = "g", "action" = "1")`, "player", "missing"}},
-		{rows: []string{long, strings.Repeat("x", MaxIDBytes+1) + "|g|1"}, want: []string{"line 2", "2001 bytes"}},
+		{rows: []string{long, strings.Repeat("x", ident.MaxBytes+1) + "|g|1"}, want: []string{"line 2", "2001 bytes"}},
 		{rows: []string{long, "Z\xfcrich|g|1"}, want: []string{"line 2", "--encoding"}},
 		{rows: []string{long, "a\x00|g|1"}, want: []string{"NUL"}},
 		{rows: []string{long, "a|g|1,234", "b|g|5"}, want: []string{`"1,234" (line 2)`, "--decimal"}},
@@ -245,13 +248,13 @@ func TestPartitionsEqualSeparateReads(t *testing.T) {
 // With this many players, rows in any order but the players' go through the lookahead.
 func TestManyShuffledPlayers(t *testing.T) {
 	const players, games = fewestToOverflow + 1001, 3
-	for _, kind := range []Kind{Int, Text} {
+	for _, kind := range []raw.Kind{raw.Int, raw.Text} {
 		for _, spoiled := range []int{0, players*games - 200, players * games} {
-			plan, err := NewPlan(schema.Shape{}, []Column{{Name: "player"}, {Name: "game"}, {Name: "action"}}, "")
+			plan, err := roles.NewPlan(schema.Shape{}, []raw.Column{{Name: "player"}, {Name: "game"}, {Name: "action"}}, "")
 			if err != nil {
 				t.Fatal(err)
 			}
-			b, cells := NewBuilder(plan, Options{RowNoun: "row"}), []Cell{{Kind: kind}, {Kind: Int}, {Kind: Text}}
+			b, cells := NewBuilder(plan, Options{RowNoun: "row"}), []raw.Cell{{Kind: kind}, {Kind: raw.Int}, {Kind: raw.Text}}
 			for i, cell := range rand.New(rand.NewPCG(7, 8)).Perm(players * games) {
 				cells[0].Int, cells[1].Int = int64(cell/games), int64(cell%games)
 				cells[0].Text, cells[2].Text = fmt.Append(cells[0].Text[:0], cell/games), fmt.Append(cells[2].Text[:0], cell)
@@ -263,10 +266,11 @@ func TestManyShuffledPlayers(t *testing.T) {
 				}
 			}
 			var whole []schema.Partition
+			looksAhead := b.ahead != nil
 			if err == nil {
 				whole, err = b.Finish(nil)
 			}
-			if b.ahead == nil || (err != nil) != (spoiled > 0) || err != nil && !strings.HasPrefix(err.Error(), fmt.Sprintf("row %d,", spoiled)) {
+			if !looksAhead || (err != nil) != (spoiled > 0) || err != nil && !strings.HasPrefix(err.Error(), fmt.Sprintf("row %d,", spoiled)) {
 				t.Fatalf("with row %d spoiled, got %v", spoiled, err)
 			}
 			if err == nil && (len(whole[0].Table.Actions) != players*games || !slices.IsSorted(whole[0].Table.Actions)) {
@@ -287,7 +291,7 @@ func TestAMostlyEmptyTableIsRefusedWithoutBeingLaidOut(t *testing.T) {
 }
 
 func TestHugeLogsAreRefusedEarly(t *testing.T) {
-	plan, err := NewPlan(schema.Shape{Missing: schema.MissingZero}, []Column{{Name: "player"}, {Name: "game"}, {Name: "action"}}, "")
+	plan, err := roles.NewPlan(schema.Shape{Missing: schema.MissingZero}, []raw.Column{{Name: "player"}, {Name: "game"}, {Name: "action"}}, "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -298,8 +302,8 @@ func TestHugeLogsAreRefusedEarly(t *testing.T) {
 		var err error
 		b, row := NewBuilder(plan, Options{RowNoun: "row"}), 0
 		for ; err == nil && row < 2_000_000; row++ {
-			id := Cell{Kind: Int, Int: int64(row % c.ids)}
-			err = b.Add([]Cell{id, id, id}, row+1)
+			id := raw.Cell{Kind: raw.Int, Int: int64(row % c.ids)}
+			err = b.Add([]raw.Cell{id, id, id}, row+1)
 		}
 		if !errors.Is(err, schema.ErrInvalid) || row < c.rows || row > c.rows+aheadRows || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("stopped at row %d with %v", row, err)

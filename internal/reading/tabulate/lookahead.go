@@ -1,19 +1,23 @@
 package tabulate
 
-import "encoding/binary"
+import (
+	"github.com/graphlearn/graphlearn/internal/reading/ident"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
+	"github.com/graphlearn/graphlearn/internal/reading/roles"
+)
 
 // When rows are not grouped by player, finding each player misses the cache, and
 // that costs more than all the rest of a read. So rows wait in groups, whose
 // misses the processor can overlap.
 const (
-	aheadRows        = 64
+	aheadRows        = ident.WarmCount
 	fewestToOverflow = 8192 // players whose index outgrows the nearest caches
 )
 
 // lookahead holds rows of a long table that its part has yet to see.
 type lookahead struct {
 	used  []int
-	cells [aheadRows][]Cell
+	cells [aheadRows][]raw.Cell
 	rows  [aheadRows]int
 	keys  [aheadRows][]byte // of the players
 	count int
@@ -21,30 +25,31 @@ type lookahead struct {
 }
 
 func (p *part) needsLookahead() bool {
-	return p.players.index.count > fewestToOverflow && 4*p.players.searches > p.entries.count && p.plan.game >= 0
+	return p.players.Len() > fewestToOverflow && 4*p.players.Searches > p.actions.Len() && p.plan.Long()
 }
 
-func newLookahead(plan *Plan) *lookahead {
+func newLookahead(plan *roles.Plan) *lookahead {
 	l := &lookahead{used: plan.Used()}
 	for i := range l.cells {
-		l.cells[i] = make([]Cell, len(plan.columns))
+		l.cells[i] = make([]raw.Cell, len(plan.Columns))
 	}
 	return l
 }
 
-func (l *lookahead) add(p *part, cells []Cell, row int) error {
+func (l *lookahead) add(p *part, cells []raw.Cell, row int) error {
 	held := l.cells[l.count]
 	for _, at := range l.used {
 		from, to := &cells[at], &held[at]
-		if to.Kind, to.Int, to.Float = from.Kind, from.Int, from.Float; from.Kind == Text || from.Kind == Bad {
+		if to.Kind, to.Nanos, to.Int, to.Float = from.Kind, from.Nanos, from.Int, from.Float; from.Kind == raw.Text || from.Kind == raw.Bad {
 			l.text = append(l.text, from.Text...)
 			to.Text = l.text[len(l.text)-len(from.Text):]
 		}
 	}
-	player := &held[p.plan.player]
-	if l.keys[l.count] = player.Text; player.Kind == Int {
-		l.text = binary.LittleEndian.AppendUint64(l.text, uint64(player.Int))
-		l.keys[l.count] = l.text[len(l.text)-8:]
+	player := &held[p.plan.Player]
+	if l.keys[l.count] = player.Text; player.Kind == raw.Int {
+		start := len(l.text)
+		l.text = ident.AppendIntKey(l.text, player)
+		l.keys[l.count] = l.text[start:]
 	}
 	l.rows[l.count] = row
 	if l.count++; l.count < aheadRows {
@@ -56,7 +61,7 @@ func (l *lookahead) add(p *part, cells []Cell, row int) error {
 func (l *lookahead) flush(p *part) error {
 	count := l.count
 	l.count, l.text = 0, l.text[:0]
-	p.players.index.warm(l.keys[:count])
+	p.players.Warm(l.keys[:count])
 	for i := range count {
 		if err := p.add(l.cells[i], l.rows[i]); err != nil {
 			return err

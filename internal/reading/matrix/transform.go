@@ -1,4 +1,4 @@
-package tabulate
+package matrix
 
 import (
 	"cmp"
@@ -6,18 +6,24 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// transform changes the known actions, and leaves the gaps.
-func transform(t *schema.Table, how schema.Transform) error {
+// Transform changes the known actions, and leaves the gaps.
+func Transform(t *schema.Table, how schema.Transform) error {
 	k := t.Games.Len()
 	switch how {
 	case schema.TransformLog1p:
+		if t.Events != nil {
+			for at, amount := range t.Events.Values {
+				t.Events.Values[at] = math.Log1p(amount)
+			}
+		}
 		for cell, action := range t.Actions {
 			if action <= -1 {
 				return fault.Invalid("--transform log1p needs actions above -1, and player %s has %v in game %s: use --transform rank, which takes any sign",
-					Quote(t.Players.Text[cell/k]), action, Quote(t.Games.Text[cell%k]))
+					phrase.Quote(t.Players.Text[cell/k]), action, phrase.Quote(t.Games.Text[cell%k]))
 			}
 			if !math.IsNaN(action) {
 				t.Actions[cell] = math.Log1p(action)

@@ -1,4 +1,4 @@
-package tabulate
+package locale
 
 import (
 	"errors"
@@ -12,31 +12,31 @@ import (
 )
 
 func TestParseNumber(t *testing.T) {
-	for text, want := range map[string]number{
+	for text, want := range map[string]Number{
 		"42": {42, 0, 0}, "-0.125": {-0.125, showsPoint, 0}, "+.5": {0.5, showsPoint, 0}, "7.": {7, showsPoint, 0},
 		"1.234": {1.234, unsurePoint, 0}, "1,234": {1.234, unsureComma, 0}, "0,234": {0.234, showsComma, 0}, "1234,567": {1234.567, showsComma, 0},
 		"1,234.5": {1234.5, showsPoint, 0}, "1.234,5": {1234.5, showsComma, 0}, "1,234,567": {1234567, showsPoint, 0}, "1.234.567": {1234567, showsComma, 0},
 		"12,34,567": {1234567, showsPoint, 0}, "1'234.5": {1234.5, showsPoint, 0}, "1\u202f234,5": {1234.5, showsComma, 0}, "1 234": {1234, 0, 0},
 		"1e-12": {1e-12, 0, 0}, "1.234E+3": {1234, showsPoint, 0}, "1,234e3": {1234, showsComma, 0},
-		"12.3%": {0.123, showsPoint | percent, 0}, "-7 %": {-0.07, percent, 0}, "(12)": {-12, 0, 0}, "−3": {-3, 0, 0}, "3-": {-3, 0, 0},
+		"12.3%": {0.123, showsPoint | Percent, 0}, "-7 %": {-0.07, Percent, 0}, "(12)": {-12, 0, 0}, "−3": {-3, 0, 0}, "3-": {-3, 0, 0},
 		"-$1,200.50": {-1200.5, showsPoint, '$'}, "3,5 €": {3.5, showsComma, '€'}, "－１２": {-12, 0, 0}, " TRUE ": {1, 0, 0}, "f": {0, 0, 0},
 	} {
-		if got, err := parseNumber([]byte(text)); err != nil || got != want {
+		if got, err := ParseNumber([]byte(text)); err != nil || got != want {
 			t.Errorf("%q: got %v, %v; want %v", text, got, err, want)
 		}
 	}
-	for _, text := range []string{"", " ", "NA", "n/a", ".", "..", "NULL", `\N`, "#N/A"} {
-		if got, err := parseNumber([]byte(text)); err != nil || !math.IsNaN(got.value) {
+	for _, text := range []string{"", " ", "NA", "n/a", ".", "..", "NULL", `\N`, "#N/A", "(NA)", "[null]", "<NA>"} {
+		if got, err := ParseNumber([]byte(text)); err != nil || !math.IsNaN(got.Value) {
 			t.Errorf("%q: got %v, %v; want a gap", text, got, err)
 		}
 	}
 	for want, texts := range map[error][]string{
-		errNotFinite: {"NaN", "inf", "-Infinity"},
+		ErrNotFinite: {"NaN", "inf", "-Infinity"},
 		errTooLarge:  {"1e400", "1" + strings.Repeat("0", 400)},
-		errNotNumber: {"-", "abc", "0x10", "1_000", "1,2,3", "12.09.1848", "1 2", "--1", "1e", "e5", "5%%", "$5%", "<5", "2024-01-02", "1,23.4", "(-1)", "%"},
+		ErrNotNumber: {"-", "abc", "0x10", "1_000", "1,2,3", "12.09.1848", "1 2", "--1", "1e", "e5", "5%%", "$5%", "<5", "2024-01-02", "1,23.4", "(-1)", "%"},
 	} {
 		for _, text := range texts {
-			if got, err := parseNumber([]byte(text)); !errors.Is(err, want) {
+			if got, err := ParseNumber([]byte(text)); !errors.Is(err, want) {
 				t.Errorf("%q: got %v, %v; want %v", text, got, err, want)
 			}
 		}
@@ -49,17 +49,9 @@ func TestNumbersKeepEveryBit(t *testing.T) {
 		text := strconv.FormatFloat(random.NormFloat64()*math.Pow10(random.IntN(25)-12), "fg"[random.IntN(2)], random.IntN(19)-1, 64)
 		want, _ := strconv.ParseFloat(text, 64)
 		for _, spelled := range []string{text, strings.Replace(text, ".", ",", 1)} {
-			if got, err := parseNumber([]byte(spelled)); err != nil || got.value != want {
-				t.Fatalf("%q: got %v, %v; want %v", spelled, got.value, err, want)
+			if got, err := ParseNumber([]byte(spelled)); err != nil || got.Value != want {
+				t.Fatalf("%q: got %v, %v; want %v", spelled, got.Value, err, want)
 			}
-		}
-	}
-}
-
-func TestWidenGivesThePrintedNumber(t *testing.T) {
-	for _, want := range []float64{0.1, -42.37, 3, 1e10, 1.2345678e-20} {
-		if got := Widen(float32(want)); got != want {
-			t.Errorf("got %v, want %v", got, want)
 		}
 	}
 }
@@ -69,12 +61,12 @@ func FuzzParseNumber(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		got, err := parseNumber([]byte(text))
-		if err == nil && (math.IsInf(got.value, 0) || math.IsNaN(got.value) && strings.ContainsAny(text, "0123456789")) {
-			t.Fatalf("%q gave %v", text, got.value)
+		got, err := ParseNumber([]byte(text))
+		if err == nil && (math.IsInf(got.Value, 0) || math.IsNaN(got.Value) && strings.ContainsAny(text, "0123456789")) {
+			t.Fatalf("%q gave %v", text, got.Value)
 		}
-		if want, plain := plainFloat(text); plain && err == nil && got.value != want {
-			t.Fatalf("%q gave %v, and strconv %v", text, got.value, want)
+		if want, plain := PlainFloat(text); plain && err == nil && got.Value != want {
+			t.Fatalf("%q gave %v, and strconv %v", text, got.Value, want)
 		}
 	})
 }

@@ -1,4 +1,5 @@
-package tabulate
+// Package phrase puts names and counts into messages.
+package phrase
 
 import (
 	"fmt"
@@ -26,10 +27,11 @@ func List(names []string, most int) string {
 	for i := range shown {
 		shown[i] = Quote(names[i])
 	}
-	return joinSome(shown, len(names))
+	return JoinSome(shown, len(names))
 }
 
-func joinSome(shown []string, total int) string {
+// JoinSome joins the first items of a list that has total, and counts the rest.
+func JoinSome(shown []string, total int) string {
 	text := strings.Join(shown, ", ")
 	if total > len(shown) {
 		text += fmt.Sprintf(" and %d more", total-len(shown))

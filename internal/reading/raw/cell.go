@@ -1,12 +1,5 @@
-// Package tabulate turns the rows of any source into a [schema.Table]. It holds
-// the one set of rules that PostgreSQL and files share.
-//
-// A connector matches its columns to the shape with [NewPlan], passes each row to
-// a [Builder] as cells, and asks for the result. On the way, ids become positions
-// (ids.go) and actions become numbers (number.go). Then the ids are sorted
-// (order.go), the values are laid out and repeats combined (matrix.go), gaps are
-// treated (gaps.go) and the actions transformed (transform.go).
-package tabulate
+// Package raw is what a connector hands over: columns, their cells, and where a row stands in its source.
+package raw
 
 import (
 	"strconv"
@@ -21,6 +14,7 @@ const (
 	Untyped   Type = iota // text, where the values show whether they are numbers
 	String                // text, even where it looks like a number
 	Numeric               // numbers, as Int cells, Float cells or plain decimal Text
+	Opaque                // bytes or bits, printed as Text: an id, but never a number
 	Date                  // Int cells of microseconds since 1970
 	Timestamp             // the same, with a time of day
 	Instant               // the same, in UTC
@@ -51,17 +45,19 @@ const (
 
 // Cell is one value of a row. Text is valid only until the next row.
 type Cell struct {
-	Kind  Kind
+	Kind Kind
+	// Nanos is what a timestamp has beyond its microseconds.
+	Nanos int16
 	Int   int64
 	Float float64
 	Text  []byte
 }
 
-// appendText appends the cell as it is printed in an id or a message.
-func (c *Cell) appendText(dst []byte, t Type) []byte {
+// AppendText appends the cell as it is printed in an id or a message.
+func (c *Cell) AppendText(dst []byte, t Type) []byte {
 	switch c.Kind {
 	case Int:
-		return appendInt(dst, c.Int, t)
+		return c.appendInt(dst, t)
 	case Float:
 		return strconv.AppendFloat(dst, c.Float, 'f', -1, 64)
 	case Bool:
@@ -75,22 +71,26 @@ func (c *Cell) appendText(dst []byte, t Type) []byte {
 	return append(dst, c.Text...)
 }
 
-func appendInt(dst []byte, n int64, t Type) []byte {
+func (c *Cell) appendInt(dst []byte, t Type) []byte {
 	var layout string
 	switch t {
 	case Date:
 		layout = time.DateOnly
 	case Timestamp:
-		layout = "2006-01-02T15:04:05.999999"
+		layout = "2006-01-02T15:04:05.999999999"
 	case Instant:
 		layout = time.RFC3339Nano
 	default:
-		return strconv.AppendInt(dst, n, 10)
+		return strconv.AppendInt(dst, c.Int, 10)
 	}
-	return time.UnixMicro(n).UTC().AppendFormat(dst, layout)
+	return c.Time().AppendFormat(dst, layout)
 }
 
-func (t Type) temporal() bool { return t >= Date }
+// Time is the value of an Int cell in a column of dates or timestamps.
+func (c *Cell) Time() time.Time { return time.UnixMicro(c.Int).Add(time.Duration(c.Nanos)).UTC() }
+
+// Temporal reports whether the type is one of dates or timestamps.
+func (t Type) Temporal() bool { return t >= Date }
 
 // trimFraction makes one id of the equal numbers 7, 7.0 and 7.00.
 func trimFraction(number []byte) []byte {

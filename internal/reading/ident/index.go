@@ -1,4 +1,4 @@
-package tabulate
+package ident
 
 import (
 	"bytes"
@@ -41,10 +41,10 @@ func (x *index) find(id []byte) (position uint32, ok bool) {
 	return 0, false
 }
 
-// warm brings the slots and records of up to aheadRows ids into the cache. In
+// warm brings the slots and records of up to WarmCount ids into the cache. In
 // each loop no load waits for another.
 func (x *index) warm(ids [][]byte) {
-	var hashes, slots [aheadRows]uint64
+	var hashes, slots [WarmCount]uint64
 	mask := uint64(len(x.slots) - 1)
 	for i, id := range ids {
 		hashes[i] = maphash.Bytes(hashSeed, id)
@@ -65,7 +65,7 @@ func (x *index) warm(ids [][]byte) {
 	x.touched = touched
 }
 
-// add takes an id that is not there yet, of at most MaxIDBytes.
+// add takes an id that is not there yet, of at most MaxBytes.
 func (x *index) add(id []byte, position uint32) {
 	if x.count++; 2*x.count > len(x.slots) {
 		old := x.slots
