@@ -34,7 +34,7 @@ func Read(ctx context.Context, source Source, flag string, tables ...schema.IDs)
 			return nil, nil, fmt.Errorf("%s: %w", flag, err)
 		}
 	}
-	m := newMatcher(tables)
+	m := &matcher{index: newIndex(tables)}
 	if err := source.ReadTies(ctx, m.add); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", flag, err)
 	}
@@ -82,33 +82,19 @@ func edgesOf(pairs []pair) []schema.Edge {
 
 // matcher collects the pairs among the players of all tables.
 type matcher struct {
-	// players begins with the first table's, in their order, and index finds each in it.
-	players   []string
-	index     map[string]int32
+	*index
 	pairs     []pair
 	strangers strangers
 }
 
-func newMatcher(tables []schema.IDs) *matcher {
-	m := &matcher{index: make(map[string]int32, tables[0].Len())}
-	for _, table := range tables {
-		for _, id := range table.Text {
-			if _, seen := m.index[id]; !seen {
-				m.index[id], m.players = int32(len(m.players)), append(m.players, id)
-			}
-		}
-	}
-	return m
-}
-
 // find allows for two sources that encode the same accent differently.
 func (m *matcher) find(id string) (int32, bool) {
-	if at, ok := m.index[id]; ok {
+	if at, ok := m.position(id); ok {
 		return at, true
 	}
 	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
 		if !form.IsNormalString(id) {
-			if at, ok := m.index[form.String(id)]; ok {
+			if at, ok := m.position(form.String(id)); ok {
 				return at, true
 			}
 		}
@@ -131,14 +117,13 @@ func (m *matcher) add(source, target string) error {
 
 // share gives each table the sorted pairs between its own players, and counts the pairs that no table has.
 func (m *matcher) share(tables []schema.IDs) (ties [][]schema.Edge, apart int) {
-	const absent = -1
-	position, used := slices.Repeat([]int32{absent}, len(m.players)), make([]bool, len(m.pairs))
+	local, used := slices.Repeat([]int32{absent}, len(m.players)), make([]bool, len(m.pairs))
 	apart = len(m.pairs)
 	for _, table := range tables {
 		members := make([]int32, table.Len())
 		for i, id := range table.Text {
-			members[i] = m.index[id]
-			position[members[i]] = int32(i)
+			members[i], _ = m.position(id)
+			local[members[i]] = int32(i)
 		}
 		var own []pair
 		for _, member := range members {
@@ -148,17 +133,17 @@ func (m *matcher) share(tables []schema.IDs) (ties [][]schema.Edge, apart int) {
 				if source != member {
 					break
 				}
-				if position[target] == absent {
+				if local[target] == absent {
 					continue
 				}
-				own = append(own, pairOf(position[source], position[target]))
+				own = append(own, pairOf(local[source], local[target]))
 				if !used[at] {
 					used[at], apart = true, apart-1
 				}
 			}
 		}
 		for _, member := range members {
-			position[member] = absent
+			local[member] = absent
 		}
 		slices.Sort(own)
 		ties = append(ties, edgesOf(own))

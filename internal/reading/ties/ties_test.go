@@ -47,6 +47,13 @@ func TestEachPartitionGetsTheTiesBetweenItsOwnPlayers(t *testing.T) {
 	}
 }
 
+func TestNumbersMatchOnlyAsTheyArePrinted(t *testing.T) {
+	got, warnings, err := Read(t.Context(), listed("0-7 007-9000000000 +7-0 00-7 8-7"), "--known-ties", players("0 007 7 9000000000"))
+	if err != nil || fmt.Sprint(got) != "[[{0 2 0} {1 3 0}]]" || !strings.Contains(warnings[0], "3 ties to 3 ids") {
+		t.Errorf("got %v, %q, %v", got, warnings, err)
+	}
+}
+
 func TestNoMatchNamesItsCause(t *testing.T) {
 	for source, words := range map[listed]string{
 		`"42"-"43"`: `it has "\"42\"" where the table has "42"`,
