@@ -24,7 +24,7 @@ type Entry struct {
 }
 
 func (e *Entry) noResult() error {
-	return fault.Invalid("run %s (%s) has no network of its own in the store; graphlearn runs --network %q shows those that have", e.ID, e.Status, e.Network)
+	return fault.Invalid("run %s (%s) has no network of its own in the store; choose one that graphlearn runs --network %q shows as done", e.ID, e.Status, e.Network)
 }
 
 func (s *Store) entries(ctx context.Context, condition string, args ...any) ([]*Entry, error) {

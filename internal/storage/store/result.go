@@ -1,16 +1,19 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/failure/memory"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -123,8 +126,14 @@ func loadPlayers(ctx context.Context, tx pgx.Tx, id int64, index gameIndex, n *s
 	var games []string
 	var benefits, measures []float64
 	var properties []byte
+	var cells int64
+	err := tx.QueryRow(ctx, `SELECT count(*) * $2 FROM graphlearn.players WHERE result_id = $1 AND games IS NULL`, id, n.Games.Len()).Scan(&cells)
+	if err := cmp.Or(err, memory.Require(8*cells, "loading the network's benefits")); err != nil {
+		return err
+	}
+	n.Benefits = slices.Grow(n.Benefits, int(cells))
 	rows, _ := tx.Query(ctx, `SELECT player, games, benefits, measures, properties FROM graphlearn.players WHERE result_id = $1 ORDER BY position`, id)
-	_, err := pgx.ForEachRow(rows, []any{&player, &games, &benefits, &measures, &properties}, func() error {
+	_, err = pgx.ForEachRow(rows, []any{&player, &games, &benefits, &measures, &properties}, func() error {
 		n.Players.Text = append(n.Players.Text, player)
 		if games == nil {
 			n.Benefits = append(n.Benefits, benefits...)
