@@ -164,7 +164,7 @@ func (s *tieSearch) exhaustive(ctx context.Context, ties int) ([]step, error) {
 	extend = func(w *workbench, chosen []step, candidates []pair) {
 		for at, gini := range w.weigh(candidates) {
 			if gini == unstable || ctx.Err() != nil {
-				s.optimal = s.optimal && !(signed && len(chosen)+1 < ties)
+				s.optimal = s.optimal && (!signed || len(chosen)+1 == ties)
 				continue
 			}
 			set := append(chosen, step{candidates[at], gini})
