@@ -3,149 +3,79 @@ package learner
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/learning/evidence"
-	"github.com/graphlearn/graphlearn/internal/learning/factor"
-	"github.com/graphlearn/graphlearn/internal/learning/heldout"
+	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 )
 
+// auto is the default learner.
 func auto() method {
-	return method{name: Auto, description: "Chooses a learner and its settings on held-out games."}
+	return method{
+		name:        Auto,
+		description: "Treats the table, weighs the evidence for each pair, and keeps the ties that are probably real.",
+		settings:    []string{"mixed", "min-probability", "no-treatment"},
+		beta:        betaFound, takesTies: true,
+	}
 }
 
-const (
-	// Up to here the likelihood's N³ steps take a fraction of a second.
-	autoLikelihoodPlayers = 500
-	// From here the network triples a change that all players share.
-	strongBeta = 0.67
-)
+// weigher is the part of the default learner that depends on the kind of table.
+// The rest sees only pairs of players, and never an N x K array.
+type weigher interface {
+	// treat undoes the table's departures from the model.
+	treat(ctx context.Context) error
+	// weigh proposes pairs, from the table or its possible ties, and weighs each. They are numbered by the table's players.
+	weigh(ctx context.Context) (*weighed.Pairs, error)
+	// judge compares the run's network with chance. It may remove edges, and add measures to them.
+	judge(ctx context.Context) error
+	// describe gives the run's network its benefits and its players' measures, and the fit its spectral radius.
+	describe(ctx context.Context) error
+}
 
-// learnUntuned is the Auto learner. It keeps whatever the settings do give.
-func (r *run) learnUntuned(ctx context.Context) (*learned, error) {
+// learnByDefault is the default learner's steps.
+func (r *run) learnByDefault(ctx context.Context) error {
+	var table weigher = &denseTable{run: r}
+	if err := table.treat(ctx); err != nil {
+		return err
+	}
+	pairs, err := table.weigh(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.cut(pairs); err != nil {
+		return err
+	}
+	if err := table.judge(ctx); err != nil {
+		return err
+	}
+	r.assess(pairs)
+	return table.describe(ctx)
+}
+
+// describesPaperModel reports whether the settings fix what the default would find, so that they can only mean the paper's learner.
+func (s Settings) describesPaperModel() bool { return s.Beta != nil || s.Degree != 0 }
+
+// leavesToPaper reports whether Auto stands for Independent. With a handful of games the
+// default could publish nothing, and Independent at least gives a guess.
+func (r *run) leavesToPaper() bool {
+	onlyDefault := r.settings.onlyForAuto() || r.given.KnownTies != nil || r.given.PossibleTies != nil
+	return r.settings.describesPaperModel() || r.given.Games.Len() < evidence.LeastGames && !onlyDefault
+}
+
+// paperSettings completes the settings of an Auto that stands for Independent.
+func (r *run) paperSettings() Settings {
 	settings := r.settings
-	if !r.wholeNull().testable() {
+	settings.Learner = Independent
+	if !r.null.testable() {
 		r.chose("independent with its defaults, as fewer than %d players who vary or %d games are too few to choose from",
 			evidence.LeastPlayers, evidence.LeastGames)
-		settings.Learner, settings.Normalize = Independent, cmp.Or(settings.Normalize, Standard)
-		return learnFrom(ctx, r.table, settings)
+		settings.Normalize, settings.AutoBeta = cmp.Or(settings.Normalize, Standard), settings.Signs != ""
+		return settings
 	}
-	settings.announce("choosing")
-	if settings.Beta == nil {
-		settings.AutoBeta, settings.Beta = true, new(r.chooseSign(ctx, Auto))
+	normalize := Players
+	if r.null.shocked() {
+		normalize = Factor
 	}
-	if r.settings.Beta != nil && settings.Normalize != "" {
-		r.chose("independent, which takes the given beta")
-		settings.Learner = Independent
-		return learnFrom(ctx, r.table, settings)
-	}
-	c, err := r.crossValidate(ctx, settings)
-	if err != nil {
-		return nil, err
-	}
-	settings = r.adoptWinner(c, settings)
-	found, err := r.learnStably(ctx, settings)
-	if err != nil || settings.Learner != Likelihood || found.fit.Converged || settings.MaxIterations < mostNewtonSteps {
-		return found, err
-	}
-	settings.Learner, settings.Penalty, settings.Beta = Independent, nil, new(c.paperBeta())
-	r.chose("independent with beta %g instead, as the likelihood did not converge", *settings.Beta)
-	return r.learnStably(ctx, settings)
-}
-
-// adoptWinner turns the crossValidation's best into settings for the whole table, and says so.
-func (r *run) adoptWinner(c *crossValidation, settings Settings) Settings {
-	winner, details := c.best, ""
-	settings.Learner, settings.Normalize = winner.learner, cmp.Or(settings.Normalize, Players)
-	if winner.lessFactor {
-		settings.Normalize = Factor
-	}
-	switch {
-	case winner.learner == Likelihood:
-		settings.Penalty = new(winner.scale * defaultPenalty(c.players, r.table.Games.Len()))
-		details = fmt.Sprintf(", penalty %.2g", *settings.Penalty)
-	case r.settings.AutoBeta:
-		settings.Beta = new(r.sizeBeta(settings.sign()))
-	case r.settings.Beta == nil:
-		settings.Beta = new(c.paperBeta())
-		details = fmt.Sprintf(", beta %g", *settings.Beta)
-	}
-	basis := fmt.Sprintf("after comparing candidates on held-out games (%d tried)", c.tried)
-	if winner.deviances == nil {
-		basis = "as no candidate could be scored on held-out games"
-	}
-	r.choices = slices.Insert(r.choices, 0, fmt.Sprintf("%s, normalize %s%s, %s", settings.Learner, settings.Normalize, details, basis))
-	if c.shockInDoubt {
-		r.warn("a shock common to all players would predict held-out games as well as this strong network does: " +
-			"if there may be one, beta and the edges are overstated, and --learner auto --normalize factor takes it out")
-	}
+	settings.Normalize, settings.AutoBeta = cmp.Or(settings.Normalize, normalize), settings.Beta == nil
+	r.chose("independent, which takes the given beta or degree, with normalize %s", settings.Normalize)
 	return settings
-}
-
-// crossValidate settles the normalisation, the penalty, the learner and beta in
-// turn: all their combinations would cost ten times as much.
-func (r *run) crossValidate(ctx context.Context, settings Settings) (*crossValidation, error) {
-	// The folds take out a factor themselves, as they must find it without their held-out games.
-	base := settings.Normalize
-	if base == "" || base == Factor {
-		base = Players
-	}
-	whole, err := prepare(r.table, base, settings.threads())
-	if err != nil {
-		return nil, err
-	}
-	data, err := whole.withoutZeros()
-	if err != nil {
-		return nil, err
-	}
-	c := &crossValidation{players: data.n, active: float64(data.n) / float64(whole.n), settings: settings}
-	c.folds = heldout.Split(data.a, data.n, heldout.Options{Sign: settings.sign(), Standardize: base != None, Threads: settings.threads()})
-	if err := c.settleFactor(ctx, factor.Presumed(r.wholeNull().varianceRatio(), data.n)); err != nil {
-		return nil, err
-	}
-	if r.settings.Beta != nil {
-		c.best.learner = Independent
-		return c, nil
-	}
-	return c, c.settleLearner(ctx, data.n <= autoLikelihoodPlayers && settings.Degree == 0)
-}
-
-// settleLearner lets the paper's learner start from the likelihood's beta.
-func (c *crossValidation) settleLearner(ctx context.Context, likelihoodMayWin bool) (err error) {
-	const faintest = 1e-3
-	paper := func() candidate { return candidate{Independent, c.best.lessFactor, max(faintest, c.best.foldBeta)} }
-	if !likelihoodMayWin {
-		err = c.install(ctx, paper())
-	} else if err = c.searchScale(ctx, 2, 1); err == nil {
-		_, err = c.challenge(ctx, paper())
-	}
-	if err != nil || c.best.learner == Likelihood {
-		return err
-	}
-	return c.searchScale(ctx, 2, 2)
-}
-
-// settleFactor starts the crossValidation, and decides whether what the players share is
-// the network's doing or a common factor.
-func (c *crossValidation) settleFactor(ctx context.Context, presumed bool) error {
-	given := c.settings.Normalize
-	first := candidate{Likelihood, given == Factor || given == "" && presumed, 1}
-	if err := c.install(ctx, first); err != nil || given != "" {
-		return err
-	}
-	// Where the games' means vary too little, as when benefits sum to zero, the
-	// factor's model would win by knowing that, and its network be the worse.
-	if !first.lessFactor && c.best.shortfall <= 0 {
-		return nil
-	}
-	rival, err := c.try(ctx, candidate{Likelihood, !first.lessFactor, 1})
-	switch {
-	case err != nil:
-	case c.beats(rival, c.best):
-		c.best = rival
-	case rival.lessFactor && c.best.foldBeta > strongBeta:
-		c.shockInDoubt = !c.beats(c.best, rival)
-	}
-	return err
 }

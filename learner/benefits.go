@@ -33,7 +33,7 @@ func basicMeasures(g *sparse.Matrix, network *schema.Network) []schema.Measure {
 	for i := range means {
 		means[i] = floats.Sum(network.Benefits[i*k:][:k]) / float64(k)
 	}
-	return []schema.Measure{{Name: schema.MarginalBenefit, Values: means}, {Name: schema.Strength, Values: g.RowSums()}}
+	return []schema.Measure{{Name: schema.MarginalBenefit, Values: means}, {Name: schema.Strength, Values: g.Strengths()}}
 }
 
 func spectralRadius(g *sparse.Matrix, beta float64) float64 {

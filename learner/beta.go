@@ -19,11 +19,15 @@ func ownBeta(sign, size float64) float64 {
 // chooseBeta finds beta's sign, and its size for the learners that take one.
 func (r *run) chooseBeta(ctx context.Context, learner Method) float64 {
 	r.settings.announce("choosing")
-	if !r.wholeNull().testable() {
+	if !r.null.testable() && r.settings.Signs == "" {
 		r.warn("the evidence for the sign of beta is weak, as the table is too small: took %g; give --beta if you know better", defaultBeta)
 		return defaultBeta
 	}
-	sign := r.chooseSign(ctx, learner)
+	sign, support := r.guessSign(ctx, learner)
+	r.reportSign(sign, support)
+	if !r.null.testable() {
+		return sign * defaultBeta
+	}
 	if learner.entry().beta == betaFound {
 		return sign
 	}
@@ -35,46 +39,65 @@ const centred = 0.1
 
 // shocked reports whether the games' means vary too much for a network alone.
 func (w *permutationNull) shocked() bool {
-	return factor.HidesBeta(w.varianceRatio(), len(w.players))
+	return factor.HidesBeta(w.varianceRatio(), len(w.rows))
 }
 
-func (r *run) chooseSign(ctx context.Context, learner Method) float64 {
+// convincing is the support for a sign, in standard deviations, that needs no warning.
+const convincing = 2
+
+// guessSign is 1 for complements or -1 for substitutes, with its support in standard deviations.
+func (r *run) guessSign(ctx context.Context, learner Method) (sign, support float64) {
+	switch {
+	case r.settings.Signs == Substitutes:
+		return -1, 0
+	case r.settings.Signs != "" || !r.null.testable():
+		return 1, 0
+	}
 	// All of these are in standard deviations.
 	const (
-		convincing = 2
-		doubt      = 0.75 // complements are the commoner, so substitutes must lead by this
+		doubt = 0.75 // complements are the commoner, so substitutes must lead by this
 		// The games' means alone may make a case for substitutes, but never a convincing one,
 		// since benefits that nearly sum to zero would look the same.
 		leastLean, mostLean = -1.2, convincing
 		shockLean           = 0.5 // strong complements also look like a shock
 	)
-	w := r.wholeNull()
+	w := r.null
 	// Complements also move the games' means more than strangers would, and substitutes
 	// less. But so do common shocks and benefits that sum to zero, so this only tips the scale.
 	ratio := w.varianceRatio()
-	lean := max(leastLean, min(mostLean, math.Log(ratio)*math.Sqrt(float64(w.games-1)/2)/2))
+	lean := max(leastLean, min(mostLean, math.Log(ratio)*math.Sqrt(float64(w.games()-1)/2)/2))
 	switch {
 	case ratio < centred:
 		lean = 0
 	case w.shocked():
 		lean = shockLean
 	}
-	support := w.evidence.Skew(ctx) + lean
-	sign, kind := 1.0, "complements"
+	support = w.evidence().Skew(ctx) + lean
 	if support < -doubt && !learner.entry().complementsOnly {
-		sign, kind = -1, "substitutes"
+		return -1, -support
 	}
-	support = max(0, sign*support)
+	return 1, max(0, support)
+}
+
+// reportSign is silent about a sign that was given.
+func (r *run) reportSign(sign, support float64) {
+	if r.settings.Signs != "" {
+		return
+	}
+	kind := Complements
+	if sign < 0 {
+		kind = Substitutes
+	}
 	r.chose("%s, on evidence of %.1f standard deviations", kind, support)
 	if support < convincing {
-		r.warn("the evidence for the sign of beta is weak (%.1f standard deviations, for %s): add games, or give --beta if you know the sign", support, kind)
+		r.warn("the evidence for the sign of beta is weak (%.1f standard deviations, for %s): "+
+			"add games, or give --signs complements or --signs substitutes if you know which", support, kind)
 	}
-	return sign
 }
 
 func (r *run) sizeBeta(sign float64) float64 {
-	w := r.wholeNull()
-	size := w.evidence.Size(sign, chanceCorrelation(len(w.players), w.games))
+	w := r.null
+	size := w.evidence().Size(sign, chanceCorrelation(len(w.rows), w.games()))
 	// The variance of the games' means is 1/(1 - beta)² times strangers', however faint each edge.
 	if ratio := w.varianceRatio(); ratio >= centred {
 		whole := sign * (1 - 1/math.Sqrt(ratio))

@@ -4,146 +4,137 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/learning/evidence"
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/heldout"
+	"github.com/graphlearn/graphlearn/internal/learning/residual"
+	"github.com/graphlearn/graphlearn/schema"
 )
 
-// candidate is one way to learn.
+// candidate is one way to learn a treated table.
 type candidate struct {
-	learner    Method
-	lessFactor bool
-	// scale is Likelihood's penalty over its default, or the size of Independent's beta on a fold.
-	scale float64
+	signs residual.Signs
+	// factors is the most common factors to take out.
+	factors int
 }
 
-// record is how a candidate did over all folds.
-type record struct {
-	candidate
-	// deviances is nil if, on some fold, the candidate gave no distribution or was slow to converge.
-	deviances []float64
-	// The rest are means over the folds.
-	edges, degree, shortfall float64
-	// foldBeta is the size of beta on the fold's players, and tableBeta what that makes it on all the table's.
-	foldBeta, tableBeta float64
+func (c candidate) String() string {
+	if c.factors == 0 {
+		return c.signs.String()
+	}
+	return fmt.Sprintf("%s, less common shocks (up to %d)", c.signs, c.factors)
 }
 
-// crossValidation keeps the candidate that predicts held-out games best so far.
-type crossValidation struct {
-	folds []*heldout.Fold
-	// players counts those among whom a fold's were picked, and active is their share beside those who only do 0.
-	players  int
-	active   float64
-	settings Settings
-	best     record
-	tried    int
-	// shockInDoubt says that a strong network holds only because a common factor did no better.
-	shockInDoubt bool
-}
-
-// install makes a candidate the best, however it does.
-func (c *crossValidation) install(ctx context.Context, next candidate) (err error) {
-	c.best, err = c.try(ctx, next)
+// chooseAndFit fits the candidate that the whole table favours, and then another if held-out games clearly favour that.
+func (t *denseTable) chooseAndFit(ctx context.Context) error {
+	t.settings.announce("choosing")
+	first := candidate{signs: residual.Mixed}
+	if t.settings.treats() && t.settings.Normalize == "" {
+		first.factors = factor.Most(t.treated.N, t.treated.Freedom)
+	}
+	t.fit = residual.New(t.treated, t.options(first))
+	support := 0.0
+	if t.settings.Signs != Mixed {
+		var sign float64
+		sign, support = t.firstSign(ctx)
+		if first.signs = residual.Complements; sign < 0 {
+			first.signs = residual.Substitutes
+		}
+	}
+	t.fit.Signs = first.signs
+	t.settings.announce("solving")
+	if err := t.fit.Run(ctx); err != nil {
+		return err
+	}
+	first.factors = t.fit.Factors()
+	best, lead, err := t.crossValidate(ctx, first)
+	if err == nil && best != first {
+		t.fit = residual.New(t.treated, t.options(best))
+		err = t.fit.Run(ctx)
+	}
+	if best.signs != first.signs {
+		support = 0
+	}
+	if best.signs != residual.Mixed {
+		t.reportSign(best.signs.Direction(), max(support, lead))
+	}
 	return err
 }
 
-// challenge makes a candidate the best if it beats the present one.
-func (c *crossValidation) challenge(ctx context.Context, next candidate) (won bool, err error) {
-	rival, err := c.try(ctx, next)
-	if won = err == nil && c.beats(rival, c.best); won {
-		c.best = rival
-	}
-	return won, err
-}
-
-// beats asks for a clear lead, so that a few more games seldom change the kind of network.
-func (c *crossValidation) beats(one, other record) bool {
-	// Prediction is served by many faint edges that are mostly false, so each extra one pays Akaike's price.
-	const standardErrors, edgePrice = 2, 2
-	if one.deviances == nil || other.deviances == nil {
-		return one.deviances != nil
-	}
-	gain, standardError := heldout.Gain(one.deviances, other.deviances)
-	extra := max(0, one.edges-other.edges)
-	return gain-edgePrice*extra > standardErrors*standardError && (extra == 0 || one.degree <= heldout.FairDegree(c.players))
-}
-
-// paperBeta is the best's beta for Independent, whose weights sum to the number of all players, active or not.
-func (c *crossValidation) paperBeta() float64 {
-	return ownBeta(c.settings.sign(), c.best.tableBeta*c.active)
-}
-
-// searchScale turns the best's scale down, or else up, for as long as that wins.
-func (c *crossValidation) searchScale(ctx context.Context, stepsDown, stepsUp int) error {
-	start := c.best.scale
-	for _, way := range []struct {
-		steps int
-		by    float64
-	}{{stepsDown, 1 / math.Sqrt2}, {stepsUp, math.Sqrt2}} {
-		for won := c.best.scale == start; won && way.steps > 0; way.steps-- {
-			next := c.best.candidate
-			next.scale *= way.by
-			var err error
-			if won, err = c.challenge(ctx, next); err != nil {
-				return err
-			}
+// firstSign sees the table with its factors shrunk and not removed, which would push all correlations below 0.
+func (t *denseTable) firstSign(ctx context.Context) (sign, support float64) {
+	if t.settings.Signs == "" && t.given.PossibleTies != nil {
+		// Complements are the commoner, so substitutes must be clear.
+		lean := t.fit.Lean()
+		if lean < -convincing {
+			return -1, -lean
 		}
+		return 1, max(0, lean)
 	}
-	return nil
+	t.useNull(t.fit.Factors())
+	return t.guessSign(ctx, Auto)
 }
 
-func (c *crossValidation) try(ctx context.Context, who candidate) (record, error) {
-	c.tried++
-	records, errs := make([]record, len(c.folds)), make([]error, len(c.folds))
-	c.settings.threads().For(len(c.folds), 1, func(_, f, _ int) {
-		records[f], errs[f] = c.tryOn(ctx, who, c.folds[f])
+// crossValidate sets the other sign, and leaving the factors in, against the first candidate.
+// signLead is by how many standard errors the best one's sign predicts better than the other.
+func (t *denseTable) crossValidate(ctx context.Context, first candidate) (best candidate, signLead float64, err error) {
+	// A clear lead is asked for, so that a few more games seldom change the kind of network.
+	const clearLead = 2
+	if t.treated.Games < 2*evidence.LeastGames || t.given.PossibleTies != nil {
+		return first, 0, nil
+	}
+	threads := t.settings.threads()
+	folds := heldout.Split(residual.Whiten(t.treated, 0, threads), t.treated.N, threads)
+	candidates := []candidate{first}
+	if t.settings.Signs == "" {
+		candidates = append(candidates, candidate{residual.Complements + residual.Substitutes - first.signs, first.factors})
+	}
+	if first.factors > 0 {
+		candidates = append(candidates, candidate{first.signs, 0})
+	}
+	// Each trial is one candidate on one fold.
+	trials, errs := make([][]float64, len(candidates)*len(folds)), make([]error, len(candidates)*len(folds))
+	threads.For(len(trials), 1, func(_, trial, _ int) {
+		trials[trial], errs[trial] = t.try(ctx, candidates[trial/len(folds)], folds[trial%len(folds)])
 	})
-	if err := cmp.Or(ctx.Err(), errors.Join(errs...)); err != nil {
-		return record{}, err
+	unscored := slices.ContainsFunc(trials, func(scores []float64) bool { return scores == nil })
+	if err := cmp.Or(ctx.Err(), errors.Join(errs...)); err != nil || unscored || len(folds) == 0 {
+		return first, 0, err
 	}
-	all, share := record{candidate: who}, 1/float64(len(records))
-	for _, one := range records {
-		all.deviances = append(all.deviances, one.deviances...)
-		all.edges, all.degree = all.edges+share*one.edges, all.degree+share*one.degree
-		all.shortfall += share * one.shortfall
-		all.foldBeta, all.tableBeta = all.foldBeta+share*one.foldBeta, all.tableBeta+share*one.tableBeta
-	}
-	if slices.ContainsFunc(records, func(one record) bool { return one.deviances == nil }) {
-		all.deviances = nil
-	}
-	return all, nil
-}
-
-func (c *crossValidation) tryOn(ctx context.Context, who candidate, fold *heldout.Fold) (record, error) {
-	const tolerance, gradientSteps, newtonSteps = 1e-4, 2000, 50
-	data := &prepared{}
-	if data.a, data.n, data.k = fold.Actions(who.lessFactor); data.a == nil {
-		return record{}, nil
-	}
-	settings := Settings{Beta: new(c.settings.sign() * who.scale), Tolerance: tolerance, MaxIterations: gradientSteps, MaxEdges: mostEdges, Threads: 1}
-	if settings.Learner = who.learner; who.learner == Likelihood {
-		settings.MaxIterations = newtonSteps
-		settings.Penalty = new(who.scale * defaultPenalty(c.players, data.k))
-	}
-	found, err := who.learner.entry().solve(ctx, data, settings)
-	if err != nil {
-		return record{}, err
-	}
-	one := record{foldBeta: math.Abs(found.fit.Beta)}
-	model := heldout.Model{LessFactor: who.lessFactor, Beta: found.fit.Beta, Edges: found.edges, Scales: found.scales}
-	if outcome, stable := fold.Test(model); stable && found.fit.Converged {
-		one.deviances, one.shortfall = outcome.Deviances, outcome.Shortfall
-	}
-	// Only the sampled players have all their neighbours here. Beta is their mean strength in beta G.
-	for _, e := range found.edges {
-		for _, player := range []int{e.Source, e.Target} {
-			if player < fold.Sampled {
-				one.degree += 1 / float64(fold.Sampled)
-				one.tableBeta += one.foldBeta * e.Weight / float64(fold.Sampled)
-			}
+	scores, chosen := make([][]float64, len(candidates)), 0
+	for c := range candidates {
+		scores[c] = slices.Concat(trials[c*len(folds):][:len(folds)]...)
+		if c > 0 && heldout.Lead(scores[c], scores[chosen]) > clearLead {
+			chosen = c
 		}
 	}
-	one.edges = one.degree * float64(data.n) / 2
-	return one, nil
+	for c, one := range candidates {
+		mean := floats.Sum(scores[c]) / float64(len(scores[c]))
+		t.Assessment.Candidates = append(t.Assessment.Candidates, schema.Candidate{Name: one.String(), Score: math.Round(1e4*mean) / 1e4, Chosen: c == chosen})
+	}
+	if t.settings.Signs == "" {
+		if signLead = heldout.Lead(scores[0], scores[1]); chosen == 1 {
+			signLead = -signLead
+		}
+	}
+	return candidates[chosen], signLead, nil
+}
+
+// try gives each held-out game's score for one action.
+func (t *denseTable) try(ctx context.Context, c candidate, fold *heldout.Fold) ([]float64, error) {
+	games := float64(len(fold.Learn) / fold.Players)
+	table := residual.Table{Rows: fold.Learn, N: fold.Players, Games: games, Freedom: max(1, games*t.treated.Freedom/t.treated.Games)}
+	fit := residual.New(table, residual.Options{Signs: c.signs, MostFactors: c.factors, Population: t.treated.N, Threads: 1})
+	if err := fit.Run(ctx); err != nil {
+		return nil, err
+	}
+	scores := fit.Predict(fold.Test)
+	floats.Scale(1/float64(fold.Players), scores)
+	return scores, nil
 }

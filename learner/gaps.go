@@ -11,21 +11,19 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// fillRoughly fills each gap with its player's level plus its game's, and counts
-// the gaps. A table without any is returned as it is.
-func fillRoughly(table *schema.Table) (*schema.Table, int) {
+// fillRoughly fills each gap with its player's level plus its game's. A table without any is returned as it is.
+func fillRoughly(table *schema.Table) *schema.Table {
 	if !slices.ContainsFunc(table.Actions, math.IsNaN) {
-		return table, 0
+		return table
 	}
-	n, k := table.Players.Len(), table.Games.Len()
+	n := table.Players.Len()
 	players, games := levels(table)
-	filled, gaps := *table, 0
+	filled := *table
 	filled.Actions = slices.Clone(table.Actions)
 	var known []float64
 	for i := range n {
 		row := filled.Row(i)
 		known = slices.DeleteFunc(append(known[:0], row...), math.IsNaN)
-		gaps += k - len(known)
 		// A player who was never seen to vary stays so, and gets no edges.
 		level, follows := players[i], 1.0
 		if len(known) == 0 {
@@ -39,7 +37,7 @@ func fillRoughly(table *schema.Table) (*schema.Table, int) {
 			}
 		}
 	}
-	return &filled, gaps
+	return &filled
 }
 
 // levels fits the known actions as a player's level plus a game's.
@@ -50,7 +48,8 @@ func levels(table *schema.Table) (players, games []float64) {
 	n, k := table.Players.Len(), table.Games.Len()
 	players, games = make([]float64, n), make([]float64, k)
 	var between, within, cells float64
-	for range 5 {
+	const turns = 5 // of fitting the players, then the games; without gaps one would do
+	for range turns {
 		sums, counts := make([]float64, k), make([]float64, k)
 		between, within = 0, 0
 		for i := range n {

@@ -2,7 +2,6 @@ package learner
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -15,122 +14,139 @@ import (
 // fewBeyondChance is the share below which a network is mostly noise, even where the table has signal.
 const fewBeyondChance = 0.1
 
-// judge says how far to believe the network. It may remove edges and add their measures.
-func (r *run) judge(ctx context.Context, found *learned, network *schema.Network) error {
+// compareWithChance sets the network beside the permutation null. Under FDR it removes edges.
+// sign is beta's, so that a weight times it has the sign that its players' correlation should have.
+func (r *run) compareWithChance(ctx context.Context, sign float64) error {
 	r.settings.announce("comparing with chance")
-	sign := found.settings.sign()
 	if r.settings.FDR > 0 {
-		if err := r.keepDiscoveries(ctx, network, sign); err != nil {
+		q, err := r.null.qValues(ctx, r.Network.Edges, sign)
+		if err != nil {
 			return err
 		}
-	} else if len(network.Edges) == 0 {
-		r.warn("the network has no edges: no pair stands out enough for the %s learner", found.fit.Learner)
+		r.keepDiscoveries(q)
 	}
-	verdict, err := r.compareWithChance(ctx, network.Edges, sign)
+	if !r.null.testable() {
+		r.warn("no signal can be told from chance with fewer than %d players who vary or %d games: take the network as a guess",
+			evidence.LeastPlayers, evidence.LeastGames)
+		return nil
+	}
+	verdict, err := r.null.compare(ctx, r.Network.Edges, sign)
 	if err != nil {
 		return err
 	}
 	// Rounded, as they are estimates.
-	found.fit.Signal, found.fit.BeyondChance = math.Round(10*verdict.Signal)/10, math.Round(1000*verdict.BeyondChance)/1000
-	if r.settings.Bootstrap > 0 {
-		return r.bootstrap(ctx, found, network)
-	}
-	return nil
-}
-
-func (r *run) compareWithChance(ctx context.Context, edges []schema.Edge, sign float64) (verdict evidence.Verdict, err error) {
-	compare := func(w *permutationNull) {
-		if w.testable() {
-			seen, _ := w.seen(edges)
-			verdict, err = w.evidence.Compare(ctx, seen, sign)
-		}
-	}
-	// A sample of the games settles most long tables, at a fraction of the cost.
-	const runs, length = 32, 32
-	var w *permutationNull
-	if r.table.Games.Len() > 4*runs*length {
-		w = r.newNull(runs, length)
-		compare(w)
-	}
-	if err == nil && (verdict.Signal < evidence.Significant || verdict.BeyondChance < fewBeyondChance) {
-		w = r.wholeNull()
-		compare(w)
-	}
+	r.Fit.Signal, r.Fit.BeyondChance = math.Round(10*verdict.Signal)/10, math.Round(1000*verdict.BeyondChance)/1000
 	switch {
-	case err != nil:
-		return verdict, err
-	case !w.testable():
-		r.warn("no signal can be told from chance with fewer than %d players who vary or %d games: take the network as a guess",
-			evidence.LeastPlayers, evidence.LeastGames)
-		return verdict, nil
 	case verdict.Signal < evidence.Significant:
 		r.warn("no signal: beyond what all players share, the table looks like itself with each player's games shuffled "+
 			"(%.1f standard deviations apart), so its edges may all be chance; add games", verdict.Signal)
-	case len(edges) > 0 && verdict.BeyondChance < fewBeyondChance:
+	case len(r.Network.Edges) > 0 && verdict.BeyondChance < fewBeyondChance:
 		r.warn("weak signal: under %.0f%% of the edges are stronger than chance accounts for; add games, or keep the sure ones with --fdr",
 			math.Floor(100*verdict.BeyondChance)+1)
 	}
-	if persistence := w.evidence.Persistence(); persistence > 0.5 {
-		r.warn("each game resembles the one before (correlation %.2f), so unrelated players can seem tied and the tests against chance are too kind: "+
-			"for a time series, learn from changes, not levels", persistence)
-	}
-	return verdict, nil
-}
-
-// keepDiscoveries leaves the kept edges' weights as they are, so they sum to less than N.
-func (r *run) keepDiscoveries(ctx context.Context, network *schema.Network, sign float64) error {
-	all := slices.Repeat([]float64{1}, len(network.Edges))
-	if w := r.wholeNull(); w.testable() {
-		seen, places := w.seen(network.Edges)
-		q, err := w.evidence.QValues(ctx, seen, sign)
-		if err != nil {
-			return err
-		}
-		for e, place := range places {
-			all[place] = q[e]
-		}
-	}
-	kept, values := []schema.Edge{}, []float64{}
-	for e, q := range all {
-		if q <= r.settings.FDR {
-			kept, values = append(kept, network.Edges[e]), append(values, q)
-		}
-	}
-	if len(kept) == 0 {
-		r.warn("none of the %d edges passes at --fdr %g: add games, or raise it", len(all), r.settings.FDR)
-	}
-	network.Edges = kept
-	network.EdgeMeasures = append(network.EdgeMeasures, schema.Measure{Name: schema.QValue, Values: values})
 	return nil
 }
 
-// bootstrap learns again, with the settings now fixed, from games drawn with replacement.
-func (r *run) bootstrap(ctx context.Context, found *learned, network *schema.Network) error {
-	draws, k := r.settings.Bootstrap, r.table.Games.Len()
-	random := rand.New(rand.NewPCG(valueOr(r.settings.Seed, 0), 1))
-	resampled := &schema.Table{Players: r.table.Players, Games: r.table.Games, Actions: make([]float64, len(r.table.Actions))}
-	settings := found.settings.roughly()
-	settings.Start, settings.Seed, settings.MaxEdges = found.network(), nil, mostEdges
-	games, stability := make([]int, k), make([]float64, len(network.Edges))
-	for draw := 0; draw < draws && len(stability) > 0; draw++ {
-		for game := range games {
-			games[game] = random.IntN(k)
-		}
-		for i := range r.table.Players.Len() {
-			given, row := r.table.Row(i), resampled.Row(i)
-			for game, from := range games {
-				row[game] = given[from]
+// bySign calls body for the edges of each sign that there are, by row, with their places and their correlations' sign.
+func (w *permutationNull) bySign(edges []schema.Edge, sign float64, body func(edges []schema.Edge, places []int, sign float64) error) error {
+	seen, places := renumber(edges, w.numbers)
+	if !slices.ContainsFunc(seen, func(e schema.Edge) bool { return e.Weight < 0 }) {
+		return body(seen, places, sign)
+	}
+	for _, side := range []float64{1, -1} {
+		var part []schema.Edge
+		var theirPlaces []int
+		for e, edge := range seen {
+			if side*edge.Weight > 0 {
+				part, theirPlaces = append(part, edge), append(theirPlaces, places[e])
 			}
 		}
-		again, err := learnFrom(ctx, resampled, settings.during(fmt.Sprintf("resampling %d of %d", draw+1, draws)))
-		if errors.Is(err, schema.ErrInvalid) {
-			continue // a draw of few games in which nobody varies gives no edge
+		if err := body(part, theirPlaces, side*sign); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func (w *permutationNull) compare(ctx context.Context, edges []schema.Edge, sign float64) (verdict evidence.Verdict, err error) {
+	// A sample of the games settles most long tables, at a fraction of the cost.
+	const runs, length = 32, 32
+	if w.games() > 4*runs*length {
+		verdict, err = w.ofRuns(runs, length).compare(ctx, edges, sign)
+		if err != nil || verdict.Signal >= evidence.Significant && verdict.BeyondChance >= fewBeyondChance {
+			return verdict, err
+		}
+	}
+	verdict, all := evidence.Verdict{}, 0
+	err = w.bySign(edges, sign, func(edges []schema.Edge, _ []int, sign float64) error {
+		part, err := w.evidence().Compare(ctx, edges, sign)
+		verdict.Signal, all = max(verdict.Signal, part.Signal), all+len(edges)
+		verdict.BeyondChance += (part.BeyondChance - verdict.BeyondChance) * (float64(len(edges)) / float64(max(1, all)))
+		return err
+	})
+	return verdict, err
+}
+
+func (w *permutationNull) qValues(ctx context.Context, edges []schema.Edge, sign float64) ([]float64, error) {
+	all := slices.Repeat([]float64{1}, len(edges))
+	if !w.testable() {
+		return all, nil
+	}
+	return all, w.bySign(edges, sign, func(edges []schema.Edge, places []int, sign float64) error {
+		q, err := w.evidence().QValues(ctx, edges, sign)
+		for e := range q {
+			all[places[e]] = q[e]
+		}
+		return err
+	})
+}
+
+// keepDiscoveries keeps the edges whose q-values pass. Their weights stay as they are, so they sum to less than N.
+func (r *run) keepDiscoveries(q []float64) {
+	network := r.Network
+	network.EdgeMeasures = append(network.EdgeMeasures, schema.Measure{Name: schema.QValue, Values: q})
+	var kept []int
+	for e, rate := range q {
+		if rate <= r.settings.FDR {
+			kept = append(kept, e)
+		}
+	}
+	if len(kept) == 0 && len(q) > 0 {
+		r.warn("none of the %d edges passes at --fdr %g: add games, or raise it", len(q), r.settings.FDR)
+	}
+	network.Edges = pick(network.Edges, kept)
+	for m, measure := range network.EdgeMeasures {
+		network.EdgeMeasures[m].Values = pick(measure.Values, kept)
+	}
+}
+
+func pick[T any](all []T, places []int) []T {
+	picked := make([]T, len(places))
+	for p, place := range places {
+		picked[p] = all[place]
+	}
+	return picked
+}
+
+// bootstrap gives each edge its stability. It draws runs of block consecutive games with
+// replacement, and relearn returns the sorted edges that those games give.
+func (r *run) bootstrap(ctx context.Context, block int, relearn func(stage string, games []int) ([]schema.Edge, error)) error {
+	draws, k := r.settings.Bootstrap, r.given.Games.Len()
+	random := rand.New(rand.NewPCG(valueOr(r.settings.Seed, 0), 1))
+	games, stability := make([]int, k), make([]float64, len(r.Network.Edges))
+	for draw := 0; draw < draws && len(stability) > 0 && ctx.Err() == nil; draw++ {
+		for game := range games {
+			if game%block == 0 {
+				games[game] = random.IntN(k)
+			} else {
+				games[game] = (games[game-1] + 1) % k
+			}
+		}
+		edges, err := relearn(fmt.Sprintf("resampling %d of %d", draw+1, draws), games)
 		if err != nil {
 			return err
 		}
-		edges := again.data.restore(again.edges)
-		for e, edge := range network.Edges {
+		for e, edge := range r.Network.Edges {
 			if _, ok := slices.BinarySearchFunc(edges, edge, schema.Edge.Compare); ok {
 				stability[e]++
 			}
@@ -139,6 +155,6 @@ func (r *run) bootstrap(ctx context.Context, found *learned, network *schema.Net
 	for e := range stability {
 		stability[e] /= float64(draws)
 	}
-	network.EdgeMeasures = append(network.EdgeMeasures, schema.Measure{Name: schema.Stability, Values: stability})
-	return nil
+	r.Network.EdgeMeasures = append(r.Network.EdgeMeasures, schema.Measure{Name: schema.Stability, Values: stability})
+	return ctx.Err()
 }

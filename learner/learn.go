@@ -12,16 +12,16 @@
 // the Laplacian of G. Both are from Leng, Dong, Wu and Pentland, "Learning
 // Quadratic Games on Networks", ICML 2020. [Likelihood] adds the log-determinant
 // that they lack, [Glasso] and [Correlation] are the paper's baselines, and
-// [Auto], the default, chooses on held-out games.
+// [Auto], the default, treats the table, and keeps the edges that are probably real.
 //
 // Any table yields a network, even noise. Every result is therefore compared with
 // chance: see [schema.Fit]'s Signal and BeyondChance, and [Settings]' FDR and Bootstrap.
 package learner
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
@@ -32,47 +32,47 @@ import (
 // It fills the table's gaps (NaN) from the network being learned.
 // A solve that runs out of iterations is no error: see Result.Fit.Converged.
 func Learn(ctx context.Context, table *schema.Table, settings Settings) (*Result, error) {
-	if err := settings.Validate(); err != nil {
+	r, err := newRun(table, settings)
+	if err != nil {
 		return nil, err
 	}
-	if err := checkTable(table); err != nil {
-		return nil, err
-	}
-	rough, gaps := fillRoughly(table)
-	r := &run{settings: settings.withDefaults(), table: rough}
-	found, err := r.learn(ctx)
-	if err == nil && gaps > 0 {
-		found, err = r.refill(ctx, table, found)
+	if r.settings.Learner == Auto && !r.leavesToPaper() {
+		err = r.learnByDefault(ctx)
+	} else {
+		err = r.learnByName(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
-	network := found.network()
-	if err := r.judge(ctx, found, network); err != nil {
-		return nil, err
+	r.Fit.Choice, r.Network.Properties = strings.Join(r.choices, "; "), table.Properties
+	if r.Fit.SpectralRadius >= 1 {
+		r.warn("the spectral radius of beta G is %.3g, so the game has no stable equilibrium; a --beta nearer 0 lowers it", r.Fit.SpectralRadius)
 	}
-
-	filled, fit := found.data.table, found.fit
-	g := sparse.FromEdges(table.Players.Len(), network.Edges, settings.threads())
-	if network.Benefits, err = benefits(ctx, g, filled, fit); err != nil {
-		return nil, err
-	}
-	network.PlayerMeasures, network.Properties = basicMeasures(g, network), table.Properties
-	fit.SpectralRadius, fit.Choice = spectralRadius(g, fit.Beta), strings.Join(r.choices, "; ")
-	return &Result{
-		Network: network, Fit: fit, Actions: filled.Actions, score: found.data.scoreAll(found.score),
-		Warnings: slices.Concat(found.data.warnings, found.warnings, fitWarnings(fit, found.settings), r.warnings),
-	}, nil
+	return &r.Result, nil
 }
 
-// run is what the steps of one Learn share.
+// run is what the steps of one Learn share. They fill in its Result.
 type run struct {
+	Result
 	settings Settings
+	// given is the caller's table.
+	given *schema.Table
 	// table has its gaps filled without the network, so it is fair evidence for or against one.
-	table    *schema.Table
-	null     *permutationNull
-	choices  []string
-	warnings []string
+	table *schema.Table
+	// null compares with chance.
+	null    *permutationNull
+	choices []string
+}
+
+func newRun(table *schema.Table, settings Settings) (*run, error) {
+	if err := settings.Validate(); err != nil {
+		return nil, err
+	}
+	settings = settings.withDefaults()
+	if err := cmp.Or(checkTable(table), settings.checkTies(table), settings.checkMemory(table)); err != nil {
+		return nil, err
+	}
+	return &run{settings: settings, given: table, table: fillRoughly(table)}, nil
 }
 
 func (r *run) chose(format string, args ...any) {
@@ -80,30 +80,16 @@ func (r *run) chose(format string, args ...any) {
 }
 
 func (r *run) warn(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (r *run) learn(ctx context.Context) (*learned, error) {
-	settings := r.settings
-	if settings.Learner == Auto {
-		return r.learnUntuned(ctx)
+// describePlayers gives the network the benefits of a table without gaps, and the measures that follow from them.
+func (r *run) describePlayers(ctx context.Context, filled *schema.Table) (err error) {
+	g := sparse.FromEdges(filled.Players.Len(), r.Network.Edges, r.settings.threads())
+	if r.Network.Benefits, err = benefits(ctx, g, filled, r.Fit); err != nil {
+		return err
 	}
-	if settings.AutoBeta {
-		settings.Beta = new(r.chooseBeta(ctx, settings.Learner))
-	}
-	return r.learnStably(ctx, settings)
-}
-
-func fitWarnings(fit schema.Fit, settings Settings) (warnings []string) {
-	if !fit.Converged {
-		warnings = append(warnings, fmt.Sprintf(
-			"the solve did not converge: after %d iterations the gap is %.2g, above the tolerance of %.2g; raise --max-iterations or --tolerance",
-			fit.Iterations, fit.Gap, settings.Tolerance))
-	}
-	if fit.SpectralRadius >= 1 {
-		warnings = append(warnings, fmt.Sprintf(
-			"the spectral radius of beta G is %.3g, so the game has no stable equilibrium; a --beta nearer 0 or a larger --theta1 lowers it",
-			fit.SpectralRadius))
-	}
-	return warnings
+	r.Actions, r.Network.PlayerMeasures = filled.Actions, basicMeasures(g, r.Network)
+	r.Fit.SpectralRadius = spectralRadius(g, r.Fit.Beta)
+	return nil
 }

@@ -46,9 +46,9 @@ func solveLogDeterminant(data *prepared, settings Settings, minimize func(*prepa
 		Gap: solution.Gap, Converged: solution.Converged, Iterations: solution.Iterations,
 	}}
 	if !solution.Converged && options.Penalty == 0 {
-		found.warnings = append(found.warnings, "with --penalty 0 there may be no optimum, as with identical players, centred games or few games: give a penalty above 0")
+		found.remedy = "with --penalty 0 there may be no optimum, as with identical players, centred games or few games: give a penalty above 0"
 	} else if !solution.Converged && solution.Iterations == mostNewtonSteps {
-		found.warnings = append(found.warnings, "the solve is slow where players are copies of each other: give a larger --penalty, or use --learner independent")
+		found.remedy = "this learner takes no more steps, and is slow where players are copies of each other: give a larger --penalty, or leave out --learner and --penalty"
 	}
 	// D - sW is D^½ (I - beta G) D^½, which is how G stays symmetric. The glasso's D is a constant.
 	for e, edge := range found.edges {

@@ -23,6 +23,8 @@ type method struct {
 	beta       betaRole
 	// complementsOnly refuses a negative beta.
 	complementsOnly bool
+	// takesTies says that the learner can keep to a table's possible ties.
+	takesTies bool
 	// smoothBenefits says that neighbours are taken to have like benefits, which shapes a network even at a beta of 0.
 	smoothBenefits bool
 	// solve learns from a normalised table. It is nil for Auto, which has steps of its own.
@@ -96,6 +98,12 @@ func optionals() []optional {
 			func(s Settings) bool { return s.Penalty != nil }, func(s *Settings) { s.Penalty = nil }},
 		{"one-scale", "--one-scale belongs to", "leave it out",
 			func(s Settings) bool { return s.OneScale }, func(s *Settings) { s.OneScale = false }},
+		{"mixed", "--signs mixed belongs to", "leave it out",
+			func(s Settings) bool { return s.Signs == Mixed }, func(s *Settings) { s.Signs = "" }},
+		{"min-probability", "--min-probability belongs to", "use --fdr",
+			func(s Settings) bool { return s.MinProbability != 0 }, func(s *Settings) { s.MinProbability = 0 }},
+		{"no-treatment", "--no-treatment belongs to", "leave it out, as that learner treats nothing",
+			func(s Settings) bool { return s.NoTreatment }, func(s *Settings) { s.NoTreatment = false }},
 	}
 }
 

@@ -8,72 +8,69 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/learning/evidence"
+	"github.com/graphlearn/graphlearn/internal/learning/treat"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// permutationNull puts package evidence's questions to the players of a table who vary.
+// permutationNull puts package evidence's questions to the players who vary.
 type permutationNull struct {
-	table   *schema.Table
-	players []int
-	games   int
-	// evidence is nil if no player varies.
-	evidence *evidence.Table
-	// varianceRatio is measureVarianceRatio, which passes over the whole table and so is run at most once.
+	// rows has the actions of those players, and numbers gives each of the table's players a row, or -1.
+	rows    [][]float64
+	numbers []int
+	threads parallel.Threads
+	// evidence and varianceRatio each pass over all rows, and so are worked out at most once.
+	evidence      func() *evidence.Table
 	varianceRatio func() float64
 }
 
-// wholeNull sees every game.
-func (r *run) wholeNull() *permutationNull {
-	if r.null == nil {
-		r.null = r.newNull(1, r.table.Games.Len())
-	}
-	return r.null
+func newNull(rows [][]float64, numbers []int, threads parallel.Threads) *permutationNull {
+	null := &permutationNull{rows: rows, numbers: numbers, threads: threads}
+	null.evidence = sync.OnceValue(func() *evidence.Table { return evidence.New(rows, threads) })
+	null.varianceRatio = sync.OnceValue(null.measureVarianceRatio)
+	return null
 }
 
-// newNull sees so many evenly spread runs of consecutive games.
-func (r *run) newNull(runs, length int) *permutationNull {
-	w := &permutationNull{table: r.table, players: varying(r.table), games: runs * length}
-	w.varianceRatio = sync.OnceValue(w.measureVarianceRatio)
-	if len(w.players) == 0 {
-		return w
+// nullOfTable takes a table without gaps.
+func nullOfTable(table *schema.Table, threads parallel.Threads) *permutationNull {
+	players := treat.Varying(table)
+	rows := make([][]float64, len(players))
+	for r, i := range players {
+		rows[r] = table.Row(i)
 	}
-	rows := make([][]float64, len(w.players))
-	for place, i := range w.players {
-		row := r.table.Row(i)
-		if rows[place] = row; w.games < len(row) {
-			rows[place] = make([]float64, 0, w.games)
-			for run := range runs {
-				rows[place] = append(rows[place], row[run*(len(row)/runs):][:length]...)
-			}
-		}
-	}
-	w.evidence = evidence.New(rows, r.settings.threads())
-	return w
+	return newNull(rows, positions(players, table.Players.Len()), threads)
 }
 
-func (w *permutationNull) testable() bool { return w.evidence != nil && w.evidence.Testable() }
+// nullOfRows takes a matrix with a row for each of the prepared table's players.
+func nullOfRows(matrix []float64, data *prepared, threads parallel.Threads) *permutationNull {
+	return newNull(slices.Collect(slices.Chunk(matrix, data.k)), data.rows(), threads)
+}
 
-// seen numbers the edges as the evidence does, and gives the place of each among
-// those given. It leaves out the edges of a constant player.
-func (w *permutationNull) seen(edges []schema.Edge) (renumbered []schema.Edge, places []int) {
-	rows := positions(w.players, w.table.Players.Len())
-	renumbered, places = make([]schema.Edge, 0, len(edges)), make([]int, 0, len(edges))
-	for place, e := range edges {
-		if e.Source, e.Target = rows[e.Source], rows[e.Target]; min(e.Source, e.Target) >= 0 {
-			renumbered, places = append(renumbered, e), append(places, place)
+// ofRuns sees so many evenly spread runs of consecutive games.
+func (w *permutationNull) ofRuns(runs, length int) *permutationNull {
+	rows := make([][]float64, len(w.rows))
+	for r, row := range w.rows {
+		for run := range runs {
+			rows[r] = append(rows[r], row[run*(len(row)/runs):][:length]...)
 		}
 	}
-	return renumbered, places
+	return newNull(rows, w.numbers, w.threads)
+}
+
+func (w *permutationNull) games() int { return len(w.rows[0]) }
+
+func (w *permutationNull) testable() bool {
+	return len(w.rows) >= evidence.LeastPlayers && w.games() >= evidence.LeastGames
 }
 
 // measureVarianceRatio is the variance of the games' means over what it would be among
 // strangers, all players counting alike. It is 0 where the games were centred.
 func (w *permutationNull) measureVarianceRatio() float64 {
-	k := w.table.Games.Len()
+	k := w.games()
 	plain, scaled, squares := make([]float64, k), make([]float64, k), 0.0
 	row := slices.Clone(plain)
-	for _, i := range w.players {
-		copy(row, w.table.Row(i))
+	for _, given := range w.rows {
+		copy(row, given)
 		floats.AddConst(-floats.Sum(row)/float64(k), row)
 		length := max(norm(row), 1e-300)
 		floats.Add(plain, row)
@@ -83,5 +80,5 @@ func (w *permutationNull) measureVarianceRatio() float64 {
 	if norm(plain) < 0.01*math.Sqrt(squares) {
 		return 0
 	}
-	return floats.Dot(scaled, scaled) / float64(len(w.players))
+	return floats.Dot(scaled, scaled) / float64(len(w.rows))
 }

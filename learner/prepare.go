@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
+	"github.com/graphlearn/graphlearn/internal/learning/treat"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -39,38 +39,38 @@ func prepare(table *schema.Table, how Normalization, threads parallel.Threads) (
 		return p, nil
 	}
 	if p.k == 1 {
-		return nil, fault.Invalid("with one game no player varies, so normalising leaves nothing: add games, or use --normalize none")
+		return nil, fault.Invalid("with one game no player varies, so normalising leaves nothing: add games, or use --learner independent --normalize none")
 	}
 	p.standardize(how == Standard, threads)
 	if how == Factor && p.n > 0 {
 		p.removeFactor(threads)
 	}
-	if p.n < 2 {
-		return nil, fault.Invalid("fewer than 2 players vary from game to game other than all together, " +
-			"so normalising leaves nothing: check the action column, or use --normalize none")
-	}
-	if idle := table.Players.Len() - p.n; idle > 0 {
-		p.warnings = append(p.warnings, fmt.Sprintf(
-			"no edges for the players whose action never varies, or only with everyone's mean: %d of %d (%s)",
-			idle, table.Players.Len(), p.idleExamples()))
-	}
-	return p, nil
+	return p, p.checkIdle()
 }
 
-// varying lists the players whose action is not always the same.
-func varying(table *schema.Table) (players []int) {
-	for i := range table.Players.Len() {
-		if row := table.Row(i); slices.ContainsFunc(row, func(v float64) bool { return v != row[0] }) {
-			players = append(players, i)
+// checkIdle warns of the players who were left out, and fails if too few remain.
+func (p *prepared) checkIdle() error {
+	if p.n < 2 {
+		return fault.Invalid("fewer than 2 players vary from game to game other than all together, " +
+			"so normalising leaves nothing: check the action column, or use --learner independent --normalize none")
+	}
+	var idle []int
+	for i, row := range p.rows() {
+		if row < 0 {
+			idle = append(idle, i)
 		}
 	}
-	return players
+	if len(idle) > 0 {
+		p.warnings = append(p.warnings, fmt.Sprintf("no edges for the players whose action never varies, or only with everyone's mean: %d of %d (%s)",
+			len(idle), p.table.Players.Len(), treat.Examples(len(idle), func(place int) string { return strconv.Quote(p.table.Players.Text[idle[place]]) })))
+	}
+	return nil
 }
 
 // standardize may subtract each game's mean, then subtracts each player's, and scales each player to unit variance.
 func (p *prepared) standardize(centreGames bool, threads parallel.Threads) {
 	// A constant player goes first: less the games' means, it would seem to vary.
-	p.players = varying(p.table)
+	p.players = treat.Varying(p.table)
 	means := make([]float64, p.k)
 	if centreGames {
 		for _, i := range p.players {
@@ -127,7 +127,7 @@ func (p *prepared) rewrite(threads parallel.Threads, change func(r int, row []fl
 
 // withoutZeros leaves out the players whose actions are all 0, whom only None keeps.
 func (p *prepared) withoutZeros() (*prepared, error) {
-	if p.units != nil || p.table == nil {
+	if p.units != nil {
 		return p, nil
 	}
 	kept, least := &prepared{table: p.table, k: p.k}, 1e-12*norm(p.a)
@@ -172,19 +172,6 @@ func positions(players []int, n int) []int {
 	return places
 }
 
-func (p *prepared) idleExamples() string {
-	var names []string
-	for i, row := range p.rows() {
-		if row < 0 {
-			if len(names) == 3 {
-				return strings.Join(names, ", ") + " and others"
-			}
-			names = append(names, strconv.Quote(p.table.Players.Text[i]))
-		}
-	}
-	return strings.Join(names, ", ")
-}
-
 func (p *prepared) meanSquare() float64 { return floats.Dot(p.a, p.a) / float64(len(p.a)) }
 
 // restore renumbers edges, in place, from rows to the table's players.
@@ -193,6 +180,26 @@ func (p *prepared) restore(edges []schema.Edge) []schema.Edge {
 		edges[e].Source, edges[e].Target = p.players[edges[e].Source], p.players[edges[e].Target]
 	}
 	return edges
+}
+
+// adoptTies renumbers, by row, the ties between the table's players who are both here. It keeps nil apart from none.
+func (p *prepared) adoptTies(ties []schema.Edge) []schema.Edge {
+	if ties == nil || p.n == p.table.Players.Len() {
+		return ties
+	}
+	renumbered, _ := renumber(ties, p.rows())
+	return renumbered
+}
+
+// renumber keeps the edges whose players both have a new number, and gives the place of each among those given.
+func renumber(edges []schema.Edge, numbers []int) (renumbered []schema.Edge, places []int) {
+	renumbered, places = make([]schema.Edge, 0, len(edges)), make([]int, 0, len(edges))
+	for place, e := range edges {
+		if e.Source, e.Target = numbers[e.Source], numbers[e.Target]; min(e.Source, e.Target) >= 0 {
+			renumbered, places = append(renumbered, e), append(places, place)
+		}
+	}
+	return renumbered, places
 }
 
 // adopt returns, numbered by row, the edges of another network whose players are both here.
@@ -207,11 +214,7 @@ func (p *prepared) adopt(network *schema.Network) (edges []schema.Edge) {
 			theirs[i] = rows[position]
 		}
 	}
-	for _, e := range network.Edges {
-		if e.Source, e.Target = theirs[e.Source], theirs[e.Target]; min(e.Source, e.Target) >= 0 {
-			edges = append(edges, e)
-		}
-	}
+	edges, _ = renumber(network.Edges, theirs)
 	return edges
 }
 

@@ -10,7 +10,7 @@ type Method string
 
 // The learners.
 const (
-	Auto        Method = "auto"        // picks a learner and its settings from the table
+	Auto        Method = "auto"        // treats the table, and gives each edge a probability
 	Independent Method = "independent" // the paper's Algorithm 1
 	Homophilous Method = "homophilous" // the paper's Algorithm 2
 	Likelihood  Method = "likelihood"  // penalised maximum likelihood, for up to 5,000 players
@@ -33,6 +33,16 @@ const (
 	Factor Normalization = "factor"
 	// None leaves the table as it is, as the paper does.
 	None Normalization = "none"
+)
+
+// Signs names the kinds of tie that a network may have.
+type Signs string
+
+// The kinds of network. By default the table decides between the first two.
+const (
+	Complements Signs = "complements" // neighbours raise each other's actions
+	Substitutes Signs = "substitutes" // neighbours lower each other's actions
+	Mixed       Signs = "mixed"       // both, with negative weights for substitutes; only Auto learns these
 )
 
 // Settings choose and tune a learner. The zero value is a good default, and a
@@ -61,6 +71,12 @@ type Settings struct {
 	Penalty *float64 `json:"penalty,omitempty"`
 	// OneScale gives Likelihood one scale for all players, in place of one each.
 	OneScale bool `json:"oneScale,omitempty"`
+	// Signs fixes the kind of ties for Auto, or for AutoBeta.
+	Signs Signs `json:"signs,omitempty"`
+	// MinProbability makes Auto publish the edges at or above it, in place of the cut with the highest expected F1.
+	MinProbability float64 `json:"minProbability,omitempty"`
+	// NoTreatment makes Auto learn from the actions as they are, but for each player's level and scale, and the table's controls.
+	NoTreatment bool `json:"noTreatment,omitempty"`
 	// FDR, if set, keeps only the edges that pass at this false-discovery rate, and adds qValue to them.
 	FDR float64 `json:"fdr,omitempty"`
 	// Bootstrap, if set, learns again from so many resamplings of the games, and adds stability to the edges.

@@ -21,6 +21,8 @@ type learned struct {
 	score    func(i, j int) float64
 	fit      schema.Fit
 	warnings []string
+	// remedy, if set, replaces the usual advice for a solve that did not converge.
+	remedy string
 }
 
 // network numbers the edges by the table's players.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/schema"
 )
 
 const (
@@ -30,7 +29,7 @@ func (s Settings) withDefaults() Settings {
 		s.Learner = Independent
 	case s.Penalty != nil || s.OneScale:
 		s.Learner = Likelihood
-	case s.Learner == "" && (s.Normalize != "" || s.Beta != nil || s.AutoBeta || s.Degree != 0):
+	case s.Learner == "" && !s.onlyForAuto() && (s.Normalize != "" || s.Beta != nil || s.AutoBeta || s.Degree != 0):
 		s.Learner = Independent
 	default:
 		s.Learner = Auto
@@ -42,6 +41,10 @@ func (s Settings) withDefaults() Settings {
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	s.MaxEdges = cmp.Or(s.MaxEdges, defaultMaxEdges)
 	return s
+}
+
+func (s Settings) onlyForAuto() bool {
+	return s.Signs == Mixed || s.MinProbability != 0 || s.NoTreatment
 }
 
 // Validate reports settings that no table could be learned with.
@@ -60,10 +63,16 @@ func (s Settings) checkCombination() error {
 	switch {
 	case s.AutoBeta && s.Beta != nil:
 		return fault.Invalid("beta is both given and left to the learner: choose one")
+	case s.onlyForAuto() && (s.Beta != nil || s.Degree != 0):
+		return fault.Invalid("--beta and --degree mean the independent learner, which takes none of --signs mixed, --min-probability and --no-treatment: leave out one or the other")
+	case s.Signs != "" && s.Beta != nil:
+		return fault.Invalid("--beta %g already gives the sign: leave out --signs, or leave out --beta to have its size found", *s.Beta)
+	case s.Signs != "" && s.Learner != Auto && !s.AutoBeta:
+		return fault.Invalid("with the %s learner the sign is beta's: add --beta auto to --signs, or give a --beta in its place", s.Learner)
 	case s.Degree != 0 && (s.Theta1 != nil || s.Penalty != nil):
 		return fault.Invalid("--degree stands in for --theta1 and --penalty: give only one of them")
-	case entry.complementsOnly && s.Beta != nil && *s.Beta < 0:
-		return fault.Invalid("the %s learner knows only complements: give a --beta above 0, or use --learner likelihood", s.Learner)
+	case entry.complementsOnly && (s.sign() < 0 || s.Signs == Substitutes):
+		return fault.Invalid("the %s learner knows only complements: for substitutes use --learner likelihood", s.Learner)
 	}
 	return nil
 }
@@ -74,6 +83,10 @@ func (s Settings) checkRanges() error {
 		return fault.Invalid("--learner %q is unknown: use %s", s.Learner, namesOf(func(method) bool { return true }, "or"))
 	case !slices.Contains([]Normalization{"", Standard, Players, Factor, None}, s.Normalize):
 		return fault.Invalid("--normalize %q is unknown: use standard, players, factor or none", s.Normalize)
+	case !slices.Contains([]Signs{"", Complements, Substitutes, Mixed}, s.Signs):
+		return fault.Invalid("--signs %q is unknown: use complements, substitutes or mixed", s.Signs)
+	case !(s.MinProbability >= 0 && s.MinProbability <= 1):
+		return fault.Invalid("--min-probability %g is out of range: give a probability from 0 to 1, such as 0.9", s.MinProbability)
 	case !(s.Degree >= 0) || math.IsInf(s.Degree, 0):
 		return fault.Invalid("--degree %g is out of range: give a mean number of neighbours above 0", s.Degree)
 	case s.Penalty != nil && !(*s.Penalty >= 0 && *s.Penalty <= 1e6):
@@ -101,57 +114,6 @@ func (s Settings) checkRanges() error {
 		return fault.Invalid("--max-edges %d is out of range: give a number from 1 to %d", s.MaxEdges, mostEdges)
 	case s.Threads < 0 || s.Threads > 4096:
 		return fault.Invalid("--threads %d is out of range: give a number up to 4096, or leave it out to use every core", s.Threads)
-	}
-	return nil
-}
-
-// Check reports why [Learn] would refuse the table under these settings. It costs a pass or two over the table, and solves nothing.
-func Check(table *schema.Table, settings Settings) error {
-	if err := cmp.Or(settings.Validate(), checkTable(table)); err != nil {
-		return err
-	}
-	settings = settings.withDefaults()
-	filled, _ := fillRoughly(table)
-	data, err := prepare(filled, cmp.Or(settings.Normalize, Players), settings.threads())
-	if err != nil {
-		return err
-	}
-	return cmp.Or(settings.Learner.entry().checkPlayers(data.n), settings.checkDegree(data.n))
-}
-
-func (m method) checkPlayers(n int) error {
-	if m.maxPlayers > 0 && n > m.maxPlayers {
-		return fault.Invalid("the %s learner holds every pair in memory and takes up to %d players, but the table has %d: use --learner auto or independent",
-			m.name, m.maxPlayers, n)
-	}
-	return nil
-}
-
-func (s Settings) checkDegree(n int) error {
-	switch edges := s.Degree * float64(n) / 2; {
-	case s.Degree > float64(n-1):
-		return fault.Invalid("--degree %g is impossible among %d players: give at most %d", s.Degree, n, n-1)
-	case edges > float64(s.MaxEdges):
-		return fault.Invalid("--degree %g gives %.0f edges, and --max-edges is %d: lower the one or raise the other", s.Degree, edges, s.MaxEdges)
-	}
-	return nil
-}
-
-func checkTable(table *schema.Table) error {
-	n, k := table.Players.Len(), table.Games.Len()
-	switch {
-	case n < 2:
-		return fault.Invalid("a network needs at least 2 players, and the table has %d", n)
-	case k == 0:
-		return fault.Invalid("the table has no games")
-	case len(table.Actions) != n*k:
-		return fault.Invalid("the table has %d actions, but %d players in %d games need %d", len(table.Actions), n, k, n*k)
-	}
-	for cell, action := range table.Actions {
-		if math.Abs(action) > largestAction {
-			return fault.Invalid("the action of player %q in game %q is %g: give a number no larger than %g",
-				table.Players.Text[cell/k], table.Games.Text[cell%k], action, largestAction)
-		}
 	}
 	return nil
 }

@@ -31,6 +31,9 @@ func learnerNames() string {
 // tuningFlags are all of the learner's flags but its name.
 func tuningFlags() []cli.Flag {
 	return []cli.Flag{
+		&cli.StringFlag{Name: "signs", Usage: "the `KIND` of ties: complements, substitutes, or mixed for both", DefaultText: "one of the first two, from the table"},
+		&cli.Float64Flag{Name: "min-probability", Usage: "publish the edges whose probability is at least `P`", DefaultText: "the cut with the best expected F1"},
+		&cli.BoolFlag{Name: "no-treatment", Usage: "leave shocks, skew, outliers, trends and cycles in the table", DisableDefaultText: true},
 		&cli.StringFlag{Name: "beta", Usage: "strength `B` of peer effects: positive for complements, negative for substitutes, or auto", DefaultText: "0.5, or auto's choice"},
 		&cli.Float64Flag{Name: "degree", Usage: "aim for a mean of `D` neighbours a player, in place of --theta1 or --penalty", DefaultText: "from the table"},
 		&cli.Float64Flag{Name: "theta1", Usage: "weight `T` of the penalty on the network; larger gives more and weaker edges", DefaultText: "from the table"},
@@ -59,20 +62,23 @@ func learnerFrom(c *cli.Context) (learner.Settings, error) {
 
 func tuningFrom(c *cli.Context) (learner.Settings, error) {
 	settings := learner.Settings{
-		Normalize:     learner.Normalization(c.String("normalize")),
-		AutoBeta:      c.String("beta") == "auto",
-		Theta1:        ifSet(c, "theta1", c.Float64),
-		Theta2:        ifSet(c, "theta2", c.Float64),
-		Degree:        c.Float64("degree"),
-		Penalty:       ifSet(c, "penalty", c.Float64),
-		OneScale:      c.Bool("one-scale"),
-		FDR:           c.Float64("fdr"),
-		Bootstrap:     c.Int("bootstrap"),
-		Tolerance:     c.Float64("tolerance"),
-		MaxIterations: c.Int("max-iterations"),
-		Seed:          ifSet(c, "seed", c.Uint64),
-		MaxEdges:      c.Int("max-edges"),
-		Threads:       c.Int("threads"),
+		Normalize:      learner.Normalization(c.String("normalize")),
+		AutoBeta:       c.String("beta") == "auto",
+		Theta1:         ifSet(c, "theta1", c.Float64),
+		Theta2:         ifSet(c, "theta2", c.Float64),
+		Degree:         c.Float64("degree"),
+		Penalty:        ifSet(c, "penalty", c.Float64),
+		OneScale:       c.Bool("one-scale"),
+		Signs:          learner.Signs(c.String("signs")),
+		MinProbability: c.Float64("min-probability"),
+		NoTreatment:    c.Bool("no-treatment"),
+		FDR:            c.Float64("fdr"),
+		Bootstrap:      c.Int("bootstrap"),
+		Tolerance:      c.Float64("tolerance"),
+		MaxIterations:  c.Int("max-iterations"),
+		Seed:           ifSet(c, "seed", c.Uint64),
+		MaxEdges:       c.Int("max-edges"),
+		Threads:        c.Int("threads"),
 	}
 	if c.IsSet("beta") && !settings.AutoBeta {
 		beta, err := strconv.ParseFloat(c.String("beta"), 64)
@@ -82,7 +88,7 @@ func tuningFrom(c *cli.Context) (learner.Settings, error) {
 		settings.Beta = &beta
 	}
 	// In Settings these zeros mean "not asked for", which is not what the user typed.
-	for _, name := range []string{"degree", "fdr", "tolerance", "max-iterations", "max-edges"} {
+	for _, name := range []string{"degree", "fdr", "min-probability", "tolerance", "max-iterations", "max-edges"} {
 		if c.IsSet(name) && c.Float64(name) == 0 {
 			return settings, fault.Invalid("--%s 0 is out of range: give a number above 0, or leave it out", name)
 		}

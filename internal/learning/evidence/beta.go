@@ -20,7 +20,17 @@ func (t *Table) Skew(ctx context.Context) float64 {
 	if !t.Testable() {
 		return 0
 	}
-	part := t.sample(max(8192, t.n/4))
+	// A small sample settles most tables. Where the ties are faint, it takes a quarter of the players to hold enough of them.
+	const small, large, beyondDoubt = 1024, 8192, 8
+	if t.n > 2*small {
+		if skew := t.skewOf(ctx, t.sample(small)); math.Abs(skew) > beyondDoubt {
+			return skew
+		}
+	}
+	return t.skewOf(ctx, t.sample(max(large, t.n/4)))
+}
+
+func (t *Table) skewOf(ctx context.Context, part *Table) float64 {
 	sums := part.sumOverPairs(ctx, 3, addPowers)
 	// Skewed actions skew the correlations of strangers too.
 	cubes := 0.0

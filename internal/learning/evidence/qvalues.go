@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/dense"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -105,9 +106,9 @@ func (t *Table) partialStrength(i, j int, others []int, sign float64, scratch *[
 		*scratch = append(*scratch, t.row(player)...)
 		row := (*scratch)[len(*scratch)-t.k:]
 		for _, direction := range basis {
-			floats.AddScaled(row, -floats.Dot(row, direction), direction)
+			factor.Remove(row, direction, 1)
 		}
-		return row, floats.Dot(row, row) > 1e-9 && project(row, nil)
+		return row, floats.Dot(row, row) > 1e-9 && factor.Orthonormalize(row, nil)
 	}
 	for _, other := range others {
 		if direction, isNew := residual(other); isNew {

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 )
 
 // shuffler makes tables that are like a given one but for any tie between players.
@@ -92,7 +94,7 @@ func compareGames(rows [][]float64) (alike, centred bool) {
 		floats.AddConst(-floats.Sum(z)/float64(k), z)
 		floats.Add(plain, z)
 		squares += floats.Dot(z, z)
-		project(z, nil)
+		factor.Orthonormalize(z, nil)
 		floats.Add(levels, z)
 		size := 0.0
 		for game, v := range z {

@@ -141,13 +141,3 @@ func (t *tail) strongestSignal(ctx context.Context, edges []schema.Edge) float64
 	}
 	return signal
 }
-
-// Persistence is the mean correlation of a player's action with its action in
-// the next game. A shuffle assumes that it is near 0.
-func (t *Table) Persistence() float64 {
-	stride, sum, count := 1+t.n/256, 0.0, 0.0
-	for i := 0; i < t.n; i += stride {
-		sum, count = sum+floats.Dot(t.row(i)[1:], t.row(i)[:t.k-1]), count+1
-	}
-	return sum / count
-}

@@ -76,7 +76,7 @@ func (t *Table) reduce(isFactor func(ratio float64) bool) {
 	var removed [][]float64
 	// remove adds a direction to those that leave every row, unless it is among them already.
 	remove := func(direction []float64) {
-		if project(direction, removed) {
+		if factor.Orthonormalize(direction, removed) {
 			removed = append(removed, direction)
 		}
 	}
@@ -88,33 +88,17 @@ func (t *Table) reduce(isFactor func(ratio float64) bool) {
 		t.eachRow(func(_ int, row []float64) { floats.Mul(row, weights) })
 		remove(weights)
 	}
-	t.eachRow(func(_ int, row []float64) { project(row, removed) })
+	t.eachRow(func(_ int, row []float64) { factor.Orthonormalize(row, removed) })
 
 	// Each player may follow the games' common shocks to a different extent.
 	common := t.gameSums(nil)
 	if t.factor = isFactor(floats.Dot(common, common) / float64(t.n)); t.factor {
 		remove(common)
-		t.eachRow(func(_ int, row []float64) { project(row, removed[len(removed)-1:]) })
+		t.eachRow(func(_ int, row []float64) { factor.Orthonormalize(row, removed[len(removed)-1:]) })
 		common = t.gameSums(nil)
 	}
 	t.dimensions = t.k - len(removed)
 	t.mean = (floats.Dot(common, common)/float64(t.n) - 1) / float64(t.n-1)
-}
-
-// project takes the orthonormal directions out of x and scales it to length 1.
-// If only rounding is left, it clears x and reports false.
-func project(x []float64, directions [][]float64) bool {
-	before := floats.Dot(x, x)
-	for _, direction := range directions {
-		factor.Remove(x, direction, 1)
-	}
-	after := floats.Dot(x, x)
-	if !(after > 1e-20*before) {
-		clear(x)
-		return false
-	}
-	floats.Scale(1/math.Sqrt(after), x)
-	return true
 }
 
 // gameSums adds up each game's actions or, given the games' means, their absolute deviations.

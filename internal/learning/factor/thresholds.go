@@ -1,6 +1,6 @@
 package factor
 
-// Three steps ask whether one shock moves all players. Each goes by the variance
+// Two steps of the named learners ask whether one shock moves all players. Each goes by the variance
 // ratio: the variance of the games' means, over what it would be among strangers.
 // A network of complements raises that ratio too, to 1/(1 - beta)².
 
@@ -14,8 +14,3 @@ func AffectsNull(ratio, deviations float64) bool { return ratio > 2 || deviation
 func HidesBeta(ratio float64, players int) bool {
 	return ratio > min(10, max(2, float64(players)/2))
 }
-
-// Presumed says when cross-validation starts from the table without a shock. Few
-// players' games cannot tell one from a dense network on the brink of instability,
-// so above a mean correlation of 0.75 the shock has the benefit of the doubt.
-func Presumed(ratio float64, players int) bool { return ratio/float64(players) > 0.75 }

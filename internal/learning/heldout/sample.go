@@ -8,57 +8,51 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 )
 
 // A random sample of a large table would hold next to none of its edges. So
-// each sampled player brings the others who are most like it.
+// each sampled player brings the others who are most like it, or most unlike.
 const sampled, companions = 12, 20
 
-// FairDegree is the largest mean degree that the folds of so many players show in full.
-// Beyond it, a sampled player would have further neighbours who are not in the fold.
-func FairDegree(players int) float64 {
-	if players <= mostPlayers {
-		return float64(players)
-	}
-	return 0.75 * companions
-}
-
-// sample returns random players, then the companions of each. It finds those by
+// sample lists random players, then the companions of each. It finds those by
 // the games to learn from alone, so that the others stay a fair test.
-func sample(rows [][]float64, learn []int, sign float64, seed uint64) (chosen [][]float64) {
-	common := make([]float64, len(rows[0]))
-	for _, row := range rows {
-		floats.Add(common, row)
+func sample(a []float64, n int, learn []int, seed uint64) (players []int) {
+	k := len(a) / n
+	common := make([]float64, k)
+	for row := range slices.Chunk(a, k) {
+		kernel.AddScaled(common, 1, row)
 	}
 	common = keep(common, learn)
-	squares := floats.Dot(common, common)
-	players := rand.New(rand.NewPCG(seed, 1)).Perm(len(rows))[:sampled]
-	for _, i := range players[:sampled] {
-		own := keep(rows[i], learn)
-		if squares > 0 {
+	players = rand.New(rand.NewPCG(seed, 1)).Perm(n)[:sampled]
+	var seeds []float64
+	var places []int32
+	for place, i := range players {
+		own := keep(a[i*k:][:k], learn)
+		if squares := floats.Dot(common, common); squares > 0 {
 			factor.Remove(own, common, squares)
 		}
-		floats.Scale(sign, own)
-		for _, j := range mostAlike(rows, own, i) {
+		seeds, places = append(seeds, own...), append(places, int32(place))
+	}
+	dots := make([]float64, n*sampled)
+	for j := range n {
+		kernel.AddDots(dots[j*sampled:][:sampled], 1, a[j*k:][:k], seeds, places)
+	}
+	for place := range sampled {
+		best, sizes, least := make([]int, companions), slices.Repeat([]float64{-1}, companions), 0
+		for j := range n {
+			if size := math.Abs(dots[j*sampled+place]); size > sizes[least] && j != players[place] {
+				best[least], sizes[least] = j, size
+				least = floats.MinIdx(sizes)
+			}
+		}
+		for _, j := range best {
 			if !slices.Contains(players, j) {
 				players = append(players, j)
 			}
 		}
 	}
-	return pick(rows, players)
-}
-
-// mostAlike lists the other rows whose dot products with x are the largest.
-func mostAlike(rows [][]float64, x []float64, self int) []int {
-	best, likeness := make([]int, companions), slices.Repeat([]float64{math.Inf(-1)}, companions)
-	least := 0
-	for j, row := range rows {
-		if dot := floats.Dot(x, row); dot > likeness[least] && j != self {
-			best[least], likeness[least] = j, dot
-			least = floats.MinIdx(likeness)
-		}
-	}
-	return best
+	return players
 }
 
 // keep returns a copy of row that is 0 but for these games.

@@ -1,0 +1,76 @@
+package residual
+
+import (
+	"math"
+
+	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
+)
+
+// pass visits each pair in turn, and updates the residuals at once, as Gauss and
+// Seidel would: moving all weights together overshoots where neighbours are alike.
+// It returns the root mean square of a tie's move, in standard errors.
+func (f *Fit) pass() float64 {
+	squares := f.schedule.run(f.Threads, func(pairs []int32) (sum float64) {
+		for _, e := range pairs {
+			move := f.visit(&f.pairs[e])
+			sum += move * move
+		}
+		return sum
+	})
+	f.measurePlayers()
+	return math.Sqrt(squares / max(1, f.listedTies()))
+}
+
+func (f *Fit) visit(p *pair) (move float64) {
+	// A weight of under a fiftieth of its standard error changes no other pair's, and is not worth its cost.
+	const negligible = 0.02
+	z, perWeight := f.zScore(p.i, p.j, p.weight)
+	logRatio, mean := f.ties.Weigh(z)
+	p.z, p.probability = z, twogroups.Logistic(p.logPrior+logRatio)
+	if mean *= p.probability; math.Abs(mean) < negligible {
+		mean = 0
+	}
+	change := max(-StableRadius, min(StableRadius, mean/perWeight)) - p.weight
+	if change != 0 {
+		p.weight += change
+		kernel.AddScaled(f.row(f.r, p.i), -change, f.row(f.x, p.j))
+		kernel.AddScaled(f.row(f.r, p.j), -change, f.row(f.x, p.i))
+	}
+	return change * perWeight
+}
+
+// schedule orders a pass so that threads never share a player, and so that the
+// result does not depend on their number. The players are cut into blocks, and in
+// each round every block meets one other, as in a tournament.
+type schedule struct {
+	// rounds has the pairs of each meeting, by their places.
+	rounds [][][]int32
+}
+
+func newSchedule(pairs []pair, players, games int) schedule {
+	// Smaller tables take longer to share out than to pass over.
+	const leastCells, mostBlocks = 1 << 15, 32
+	blocks := max(1, min(mostBlocks, players*games/leastCells))
+	s := schedule{rounds: make([][][]int32, blocks+1)}
+	for round := range s.rounds {
+		s.rounds[round] = make([][]int32, blocks)
+	}
+	for e, p := range pairs {
+		first, second := int(p.i)*blocks/players, int(p.j)*blocks/players
+		round := (first + second) % blocks
+		if first == second {
+			round = blocks // neighbours often have near ids, so these meetings are the largest, and share a round
+		}
+		s.rounds[round][first] = append(s.rounds[round][first], int32(e))
+	}
+	return s
+}
+
+func (s schedule) run(threads parallel.Threads, body func(pairs []int32) float64) (sum float64) {
+	for _, round := range s.rounds {
+		sum += threads.Sum(len(round), 1, func(meeting, _ int) float64 { return body(round[meeting]) })
+	}
+	return sum
+}

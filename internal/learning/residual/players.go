@@ -1,0 +1,190 @@
+package residual
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
+	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// player is what a visit to a pair needs of each of the two, as of the last refresh.
+type player struct {
+	// scale turns the player's row of the table into its row of X.
+	scale float64
+	// length is that of its residuals, which scale keeps near 1.
+	length float64
+	// response is how fast the correlation with a partner's residuals falls as their weight
+	// rises, on this player's account. At the truth it is the diagonal entry of (I - W)⁻¹.
+	response float64
+	// perron is its entry of the leading eigenvector of |W|.
+	perron float64
+}
+
+// common is the state of the factors and the known shocks. Each is shrunk until
+// the residuals follow it no more than unrelated ones would. To remove it whole
+// would leave its players negatively correlated, as if they were substitutes.
+type common struct {
+	leading *factor.Leading
+	// gains has the multiplier of each factor in use, and shockGains that of each known shock.
+	gains, shockGains []float64
+}
+
+func (f *Fit) begin() {
+	f.x, f.r = make([]float64, len(f.Rows)), make([]float64, len(f.Rows))
+	f.players = slices.Repeat([]player{{scale: 1, length: 1, response: 1, perron: 1}}, f.N)
+	f.common.shockGains = slices.Repeat([]float64{1}, len(f.Shocks))
+	f.refresh()
+	// Shrinking a strong factor changes the players' scales, and those the factor.
+	const rounds = 3
+	for round := 0; round < rounds && len(f.Shocks) > 0; round++ {
+		f.refresh()
+	}
+	if f.MostFactors == 0 {
+		return
+	}
+	if leading, count := factor.Find(f.r, f.N, f.Freedom, f.Threads); count > 0 {
+		leading.Resize(min(count+factor.Spare, len(leading.Strengths)))
+		f.common.leading = leading
+		f.shrinkFactors(count)
+		f.measurePlayers()
+		for range rounds {
+			f.refresh()
+		}
+	}
+}
+
+// refresh rescales the players, and works out X and R afresh.
+func (f *Fit) refresh() {
+	f.rescale()
+	f.eachPlayer(func(i int32) { floats.ScaleTo(f.row(f.x, i), f.players[i].scale, f.row(f.Rows, i)) })
+	for s, shock := range f.Shocks {
+		shock.Scale(f.x, f.k, f.common.shockGains[s])
+	}
+	sparse.System{G: sparse.FromEdges(f.N, f.weights(), f.Threads), Scale: 1}.Mul(f.r, f.x, f.k)
+	if leading := f.common.leading; leading != nil {
+		leading.Step(f.r)
+		f.shrinkFactors(leading.Above(factor.NoiseCeiling(f.N, f.Freedom)))
+	}
+	for s, shock := range f.Shocks {
+		if length := floats.Norm(shock.Series(f.r, f.k), 2); length > 0 {
+			f.common.shockGains[s] = min(1, f.common.shockGains[s]/length)
+		}
+	}
+	f.measurePlayers()
+}
+
+// shrinkFactors takes only what the network leaves unexplained, so a strong
+// network, whose leading components also stand out, wins them back as it is found.
+func (f *Fit) shrinkFactors(count int) {
+	c := &f.common
+	c.gains = c.gains[:0]
+	for _, strength := range c.leading.Strengths[:min(count, f.MostFactors, factor.Most(f.N, f.Freedom))] {
+		c.gains = append(c.gains, 1/math.Sqrt(strength))
+	}
+	if len(c.gains) == 0 {
+		c.leading = nil
+		return
+	}
+	c.leading.Scale(f.x, c.gains)
+	c.leading.Scale(f.r, c.gains)
+	c.leading.Resize(min(len(c.gains)+factor.Spare, f.k))
+}
+
+func (f *Fit) measurePlayers() {
+	f.eachPlayer(func(i int32) {
+		p, r := &f.players[i], f.row(f.r, i)
+		squares := max(1e-30, kernel.Dot(r, r))
+		p.length, p.response = math.Sqrt(squares), max(1, kernel.Dot(f.row(f.x, i), r)/squares)
+	})
+}
+
+// rescale moves each player's residuals towards length 1.
+func (f *Fit) rescale() {
+	// A copy of another player has no residuals, and would be scaled without end.
+	const mostScale = 1e3
+	logUnits := make([]float64, f.N)
+	for i, p := range f.players {
+		logUnits[i] = math.Log(p.length) / p.response
+		logUnits[i] -= math.Log(p.scale)
+	}
+	if f.Units != nil {
+		f.poolUnits(logUnits)
+	}
+	for i, logUnit := range logUnits {
+		f.players[i].scale = min(mostScale, math.Exp(-logUnit))
+	}
+}
+
+// poolUnits pulls the players' units together as far as noise accounts for their
+// differences, after James and Stein. With few games, noisy units would bias the weights down.
+func (f *Fit) poolUnits(logUnits []float64) {
+	given := make([]float64, f.N)
+	for i, unit := range f.Units {
+		given[i] = math.Log(unit)
+	}
+	floats.Add(logUnits, given)
+	mean, variance := stat.MeanVariance(logUnits, nil)
+	own := max(0, 1-1/(2*f.Freedom*max(variance, 1e-300)))
+	for i := range logUnits {
+		logUnits[i] = mean + own*(logUnits[i]-mean) - given[i]
+	}
+}
+
+// weights lists the entries of W that are not 0.
+func (f *Fit) weights() []schema.Edge {
+	count := 0
+	for _, p := range f.pairs {
+		if p.weight != 0 {
+			count++
+		}
+	}
+	edges := make([]schema.Edge, 0, count)
+	for _, p := range f.pairs {
+		if p.weight != 0 {
+			edges = append(edges, schema.Edge{Source: int(p.i), Target: int(p.j), Weight: p.weight})
+		}
+	}
+	return edges
+}
+
+// StableRadius bounds the spectral radius of W. Past 1 more weight makes residuals correlate more, not less, and a fit would run away.
+const StableRadius = 0.98
+
+// keepStable shrinks the weights around the players who would make W unstable. For
+// any positive v, the radius is at most the largest entry of |W|v / v (Collatz and Wielandt).
+func (f *Fit) keepStable() {
+	const steps = 12
+	edges := f.weights()
+	for e := range edges {
+		edges[e].Weight = math.Abs(edges[e].Weight)
+	}
+	g := sparse.FromEdges(f.N, edges, f.Threads)
+	if floats.Max(g.RowSums()) <= StableRadius {
+		return
+	}
+	v, image := make([]float64, f.N), make([]float64, f.N)
+	for i, p := range f.players {
+		v[i] = p.perron
+	}
+	// v tends to a multiple of (I - |W| / StableRadius)⁻¹ 1, which passes the bound wherever W is stable.
+	for range steps {
+		g.Mul(image, v, 1)
+		for i := range v {
+			v[i] = min(1e6, 1+image[i]/StableRadius)
+		}
+	}
+	g.Mul(image, v, 1)
+	for i := range v {
+		f.players[i].perron, image[i] = v[i], max(1, image[i]/(StableRadius*v[i]))
+	}
+	for e := range f.pairs {
+		p := &f.pairs[e]
+		p.weight /= max(image[p.i], image[p.j])
+	}
+}

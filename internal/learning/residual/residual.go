@@ -1,0 +1,225 @@
+// Package residual is the default learner's evidence on a dense table.
+//
+// Write W for beta G, and X for the actions with each player in the units of its
+// own benefits. At the true W the residuals R = (I - W) X are the benefits, which
+// are uncorrelated. So the correlation of two players' residuals says how far their
+// weight is from the truth, at a cost of O(K), with no determinant and no N x N matrix.
+//
+// A fit proposes the pairs whose residuals correlate, and passes over them until
+// they settle. Each visit turns a pair's free weight into a z-score, and moves the
+// weight to its posterior mean under package twogroups. A go-between thus explains
+// a pair away, and no penalty shrinks the weights that are sure.
+package residual
+
+import (
+	"context"
+	"math"
+
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
+	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
+	"github.com/graphlearn/graphlearn/internal/numeric/dense"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
+	"github.com/graphlearn/graphlearn/internal/numeric/scan"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// Table is what a network is fitted to.
+type Table struct {
+	// Rows has each of N players' actions, centred and of length 1. A fit does not change them.
+	Rows []float64
+	N    int
+	// Freedom is the number of Games, less what centring and other regressions used up.
+	Games, Freedom float64
+	// Units has each row's length before it was scaled. It may be nil.
+	Units []float64
+	// Observed has a bit for each game in which a player's action is known. It is nil without gaps.
+	Observed [][]uint64
+	// Shocks are kept from passing for ties.
+	Shocks []factor.Shock
+}
+
+// Signs says which ties a network may have.
+type Signs int
+
+// The kinds of network.
+const (
+	Complements Signs = iota
+	Substitutes
+	Mixed
+)
+
+func (s Signs) String() string { return [...]string{"complements", "substitutes", "mixed signs"}[s] }
+
+// Direction turns a correlation so that a tie's is positive.
+func (s Signs) Direction() float64 {
+	if s == Substitutes {
+		return -1
+	}
+	return 1
+}
+
+// Options control a fit.
+type Options struct {
+	Signs Signs
+	// MostFactors bounds the common factors that are taken out.
+	MostFactors int
+	// Possible, if not nil, are the only pairs that can be tied. They are sorted.
+	Possible []schema.Edge
+	// Population, if set, makes the fit a quick trial on a sample of a table with so many
+	// players. Such a sample is picked for its ties, so the prior is not estimated from it.
+	Population int
+	// MaxPasses, if set, stops a fit early.
+	MaxPasses int
+	Threads   parallel.Threads
+	Progress  func(passes, edges int)
+}
+
+// pair is a proposed tie.
+type pair struct {
+	i, j int32
+	// weight is the pair's entry of W, averaged over its being a tie and not.
+	weight float64
+	// z is the weight that the pair would take if it were free, in standard errors.
+	z                     float64
+	logPrior, probability float64
+}
+
+// Fit is a network and the residuals that it leaves.
+type Fit struct {
+	Table
+	Options
+	// Passes counts the passes over the proposed pairs. Stopped says that MaxPasses ended them.
+	Passes  int
+	Stopped bool
+
+	k        int
+	x, r     []float64
+	players  []player
+	kurtoses []float64
+	common   common
+
+	pairs    []pair
+	schedule schedule
+	scanner  scan.Scanner
+	// threshold is the z-score that a pair had to pass to be proposed.
+	threshold float64
+
+	null  null
+	ties  *twogroups.Ties
+	prior prior
+	// positive is the share of ties that point in the direction of Signs.
+	positive float64
+}
+
+// New takes the common factors out of a table, and is then ready to [Fit.Run].
+func New(table Table, options Options) *Fit {
+	f := &Fit{Table: table, Options: options, k: len(table.Rows) / table.N}
+	f.measureKurtoses()
+	// With many games, N columns that have the same dot products stand in for them.
+	if 2*f.k > 3*f.N {
+		f.Rows = dense.Narrow(f.Rows, f.N, f.Threads)
+		f.k = len(f.Rows) / f.N
+	}
+	f.begin()
+	return f
+}
+
+// Whiten returns the table's rows with its shocks, and at most so many factors, shrunk to the strength of noise.
+// It may return the table's own.
+func Whiten(table Table, mostFactors int, threads parallel.Threads) []float64 {
+	if mostFactors == 0 && len(table.Shocks) == 0 {
+		return table.Rows
+	}
+	f := &Fit{Table: table, Options: Options{MostFactors: mostFactors, Threads: threads}, k: len(table.Rows) / table.N}
+	f.begin()
+	return f.x
+}
+
+// Run proposes pairs and weighs them, in turns.
+func (f *Fit) Run(ctx context.Context) error {
+	// The first proposal sees the actions and the second the residuals. More are needed only for hubs and very strong networks.
+	const mostProposals = 5
+	f.assumePrior()
+	for range mostProposals {
+		f.measureNull()
+		before := f.strengths()
+		if err := f.propose(ctx); err != nil {
+			return err
+		}
+		if err := f.settle(ctx); err != nil {
+			return err
+		}
+		if f.Stopped || f.Possible != nil || f.Population > 0 || !f.movedFrom(before) {
+			break
+		}
+	}
+	if f.Possible != nil {
+		f.balance()
+	}
+	return ctx.Err()
+}
+
+// settle passes over the pairs until their weights move by little beside their standard errors.
+func (f *Fit) settle(ctx context.Context) error {
+	// A table that follows the model takes 5 to 20 passes. One that does not may wander within its noise for ever.
+	const mostPasses, passesPerPrior, settled = 36, 3, 0.03
+	for pass := 1; pass <= mostPasses && ctx.Err() == nil; pass++ {
+		if f.Stopped = f.MaxPasses > 0 && f.Passes >= f.MaxPasses; f.Stopped {
+			break
+		}
+		if pass%passesPerPrior == 0 && f.Population == 0 {
+			f.measureNull()
+			f.estimatePrior()
+		}
+		moved := f.pass()
+		f.keepStable()
+		f.refresh()
+		if f.Passes++; f.Progress != nil {
+			f.Progress(f.Passes, int(f.listedTies()))
+		}
+		if pass%passesPerPrior == 0 && moved < settled || f.Population > 0 && pass == 3*passesPerPrior {
+			break
+		}
+	}
+	return ctx.Err()
+}
+
+// strengths has the sum of each player's squared weights.
+func (f *Fit) strengths() []float64 {
+	sums := make([]float64, f.N)
+	for _, p := range f.pairs {
+		sums[p.i] += p.weight * p.weight
+		sums[p.j] += p.weight * p.weight
+	}
+	return sums
+}
+
+// movedFrom reports whether the residuals have changed enough for a new proposal to find other pairs.
+// A player's residuals change by about the root of the change in its squared weights.
+func (f *Fit) movedFrom(before []float64) bool {
+	const noticeable = 0.05
+	change := 0.0
+	for i, after := range f.strengths() {
+		change += math.Pow(math.Sqrt(after)-math.Sqrt(before[i]), 2)
+	}
+	return change > noticeable*noticeable*float64(f.N)
+}
+
+func (f *Fit) listedTies() (sum float64) {
+	for _, p := range f.pairs {
+		sum += p.probability
+	}
+	return sum
+}
+
+func (f *Fit) allPairs() float64 { return float64(f.N) * float64(f.N-1) / 2 }
+
+func (f *Fit) row(matrix []float64, i int32) []float64 { return matrix[int(i)*f.k:][:f.k] }
+
+func (f *Fit) eachPlayer(body func(i int32)) {
+	f.Threads.For(f.N, 1+1<<16/f.k, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			body(int32(i))
+		}
+	})
+}
