@@ -4,41 +4,61 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-// detect honours GODEBUG=cpu.avx512f=off and cpu.avx2=off.
-func detect() unit {
-	switch {
-	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
-		return portable
-	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
-		return avx512
-	default:
-		return avx2
+// leftShift is added to the left side's 8-bit integers, which VNNI takes as unsigned.
+const leftShift = 128
+
+// units honours GODEBUG=cpu.avx512vnni=off, cpu.avx512f=off, cpu.avxvnni=off and cpu.avx2=off.
+func units() []unit {
+	x86 := &cpu.X86
+	if !x86.HasAVX2 || !x86.HasFMA {
+		return []unit{portable}
 	}
+	found := []unit{portable, avx2}
+	if x86.HasAVXVNNI {
+		found = append(found, avxVNNI)
+	}
+	if x86.HasAVX512F && x86.HasAVX512DQ && x86.HasAVX512BW {
+		found = append(found, avx512)
+		if x86.HasAVX512VNNI {
+			found = append(found, avx512VNNI)
+		}
+	}
+	return found
 }
 
-// Screen multiplies two panels into tile and reports whether any value is above
-// its row's floor. A panel holds, for each step of the dot product in turn, that
-// entry of each of its TileRows or TileColumns vectors.
-func Screen(tile *Tile, left, right []float32, floors *[TileRows]float32) bool {
-	depth := len(left) / TileRows
-	_ = right[depth*TileColumns-1]
-	switch active {
-	case avx512:
-		return screenAVX512(&tile.Values[0][0], &tile.Hits[0], &left[0], &right[0], &floors[0], depth) != 0
-	case avx2:
-		return screenAVX2(&tile.Values[0][0], &tile.Hits[0], &left[0], &right[0], &floors[0], depth) != 0
+var screens = map[unit][Float32 + 1]screenKernel{
+	avx2:       {Int16: screenInt16AVX2, Float32: screenFloat32AVX2},
+	avxVNNI:    {screenInt8AVXVNNI, screenInt16AVXVNNI, screenFloat32AVX2},
+	avx512:     {Int16: screenInt16AVX512, Float32: screenFloat32AVX512},
+	avx512VNNI: {screenInt8AVX512VNNI, screenInt16AVX512VNNI, screenFloat32AVX512},
+}
+
+func largest(x []float64) float64 {
+	if active == portable {
+		return largestGo(x)
+	}
+	return largestAVX2(&x[0], len(x))
+}
+
+func round(precision Precision, lane []uint32, stride int, x []float64, scale float64, flip uint32) (squares, sum float64) {
+	_ = lane[(len(x)/precision.perWord()-1)*stride]
+	switch {
+	case active == portable:
+		return roundGo(precision, lane, stride, x, scale, flip)
+	case precision == Int8:
+		return roundInt8AVX2(&lane[0], stride, &x[0], len(x), scale, flip)
 	default:
-		return screenGo(tile, left, right, floors)
+		return roundInt16AVX2(&lane[0], stride, &x[0], len(x), scale, flip)
 	}
 }
 
 func product(tile *productTile, left, right []float64) {
 	depth := len(left) / TileRows
 	_ = right[depth*productColumns-1]
-	switch active {
-	case avx512:
+	switch {
+	case active >= avx512:
 		productAVX512(&tile[0][0], &left[0], &right[0], depth)
-	case avx2:
+	case active >= avx2:
 		productAVX2(&tile[0][0], &left[0], &right[0], depth)
 	default:
 		productGo(tile, left, right)

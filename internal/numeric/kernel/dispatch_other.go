@@ -4,11 +4,16 @@ package kernel
 
 import "gonum.org/v1/gonum/floats"
 
-func detect() unit { return portable }
+const leftShift = 0
 
-// Screen multiplies two panels into tile and reports whether any value is above its row's floor.
-func Screen(tile *Tile, left, right []float32, floors *[TileRows]float32) bool {
-	return screenGo(tile, left, right, floors)
+func units() []unit { return []unit{portable} }
+
+var screens map[unit][Float32 + 1]screenKernel
+
+func largest(x []float64) float64 { return largestGo(x) }
+
+func round(precision Precision, lane []uint32, stride int, x []float64, scale float64, flip uint32) (squares, sum float64) {
+	return roundGo(precision, lane, stride, x, scale, flip)
 }
 
 func product(tile *productTile, left, right []float64) { productGo(tile, left, right) }

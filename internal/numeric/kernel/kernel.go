@@ -4,60 +4,33 @@
 // The kernels trust the row numbers they are given.
 package kernel
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 //go:generate go run -C generate . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel
 
-// unit is a set of vector instructions. Each includes those before it.
+// unit is a set of vector instructions.
 type unit int
 
 const (
 	portable unit = iota
 	avx2
+	avxVNNI
 	avx512
+	avx512VNNI
+	neon
+	neonDot
 )
 
-var active = detect()
+// active is the best unit that this processor has.
+var active = slices.Max(units())
 
 // Name says which kernels this processor runs.
-func Name() string { return [...]string{"Go", "AVX2", "AVX-512"}[active] }
-
-// The shape of a [Tile].
-const (
-	TileRows    = 12
-	TileColumns = 32
-)
-
-// Tile receives a block of scores. Bit c of Hits[r] is set where Values[r][c] is above row r's floor.
-type Tile struct {
-	Values [TileRows][TileColumns]float32
-	Hits   [TileRows]uint32
-}
-
-// screenGo is the twin of Screen. It takes 2 x 4 cells at a time, which fit any register file.
-func screenGo(tile *Tile, left, right []float32, floors *[TileRows]float32) bool {
-	depth := len(left) / TileRows
-	for r := 0; r < TileRows; r += 2 {
-		for c := 0; c < TileColumns; c += 4 {
-			var s0, s1, s2, s3, t0, t1, t2, t3 float32
-			for d := range depth {
-				x, y := (*[2]float32)(left[d*TileRows+r:]), (*[4]float32)(right[d*TileColumns+c:])
-				s0, s1, s2, s3 = s0+x[0]*y[0], s1+x[0]*y[1], s2+x[0]*y[2], s3+x[0]*y[3]
-				t0, t1, t2, t3 = t0+x[1]*y[0], t1+x[1]*y[1], t2+x[1]*y[2], t3+x[1]*y[3]
-			}
-			*(*[4]float32)(tile.Values[r][c:]) = [4]float32{s0, s1, s2, s3}
-			*(*[4]float32)(tile.Values[r+1][c:]) = [4]float32{t0, t1, t2, t3}
-		}
-	}
-	tile.Hits = [TileRows]uint32{}
-	for r := range tile.Values {
-		for c, value := range &tile.Values[r] {
-			if value > floors[r] {
-				tile.Hits[r] |= 1 << c
-			}
-		}
-	}
-	return tile.Hits != [TileRows]uint32{}
+func Name() string {
+	return [...]string{"Go", "AVX2", "AVX-VNNI", "AVX-512", "AVX-512 VNNI", "NEON", "NEON with dot products"}[active]
 }
 
 // productGo is the twin of product.

@@ -5,9 +5,6 @@
 package kernel
 
 //go:noescape
-func screenAVX2(values *float32, hits *uint32, left *float32, right *float32, floors *float32, depth int) uint32
-
-//go:noescape
 func productAVX2(tile *float64, left *float64, right *float64, depth int)
 
 //go:noescape
@@ -17,9 +14,6 @@ func dotAVX2(x *float64, y *float64, count int) float64
 func addScaledAVX2(dst *float64, scale float64, x *float64, count int)
 
 //go:noescape
-func screenAVX512(values *float32, hits *uint32, left *float32, right *float32, floors *float32, depth int) uint32
-
-//go:noescape
 func productAVX512(tile *float64, left *float64, right *float64, depth int)
 
 //go:noescape
@@ -27,6 +21,39 @@ func dotAVX512(x *float64, y *float64, count int) float64
 
 //go:noescape
 func addScaledAVX512(dst *float64, scale float64, x *float64, count int)
+
+//go:noescape
+func screenFloat32AVX2(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenInt16AVX2(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenFloat32AVX512(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenInt16AVX512(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenInt8AVXVNNI(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenInt16AVXVNNI(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenInt8AVX512VNNI(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func screenInt16AVX512VNNI(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32
+
+//go:noescape
+func largestAVX2(x *float64, count int) float64
+
+//go:noescape
+func roundInt8AVX2(lane *uint32, stride int, x *float64, count int, scale float64, flip uint32) (squares float64, sum float64)
+
+//go:noescape
+func roundInt16AVX2(lane *uint32, stride int, x *float64, count int, scale float64, flip uint32) (squares float64, sum float64)
 
 //go:noescape
 func combineAVX2(dst *float64, base *float64, own float64, scale float64, x *float64, stride int, width int, rows *int32, weights *float64, count int, reach int)

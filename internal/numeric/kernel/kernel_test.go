@@ -11,8 +11,8 @@ import (
 
 // onEachUnit runs test with every set of kernels that this processor has.
 func onEachUnit(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
-	defer func() { active = detect() }()
-	for active = portable; active <= detect(); active++ {
+	defer func(best unit) { active = best }(active)
+	for _, active = range units() {
 		t.Run(Name(), func(t *testing.T) { test(t, rand.New(rand.NewPCG(1, 2))) })
 	}
 }
@@ -37,41 +37,6 @@ func fenced[T float32 | float64](random *rand.Rand, n int) (values []T, intact f
 		}
 		return true
 	}
-}
-
-func TestScreenIsWithinRoundingOfFloat64(t *testing.T) {
-	onEachUnit(t, func(t *testing.T, random *rand.Rand) {
-		for _, depth := range []int{1, 2, 7, 100, 513} {
-			left, _ := fenced[float32](random, TileRows*depth)
-			right, _ := fenced[float32](random, TileColumns*depth)
-			floors, _ := fenced[float32](random, TileRows)
-			var tile Tile
-			if !Screen(&tile, left, right, (*[TileRows]float32)(floors)) {
-				t.Fatalf("depth %d: no hit", depth)
-			}
-			for cell := range TileRows * TileColumns {
-				r, c := cell/TileColumns, cell%TileColumns
-				var want, size float64
-				for d := range depth {
-					term := float64(left[d*TileRows+r]) * float64(right[d*TileColumns+c])
-					want, size = want+term, size+math.Abs(term)
-				}
-				got := tile.Values[r][c]
-				if !(math.Abs(float64(got)-want) <= float64(depth+1)*0x1p-24*size) {
-					t.Fatalf("depth %d, cell %d,%d: %g, want %g", depth, r, c, got, want)
-				}
-				if hit := tile.Hits[r]>>c&1 == 1; hit != (got > floors[r]) {
-					t.Fatalf("depth %d, cell %d,%d: hit is %v for %g over %g", depth, r, c, hit, got, floors[r])
-				}
-			}
-			for r := range floors {
-				floors[r] = 1e9
-			}
-			if Screen(&tile, left, right, (*[TileRows]float32)(floors)) {
-				t.Fatalf("depth %d: a hit above 1e9", depth)
-			}
-		}
-	})
 }
 
 func TestGathersAgreeWithDenseProducts(t *testing.T) {

@@ -30,12 +30,12 @@ func TestVectorKernelsAgreeWithPlainLoops(t *testing.T) {
 
 // BenchmarkScatteredRows takes a dot product and a scaled sum of random rows of a 16 MB matrix.
 func BenchmarkScatteredRows(b *testing.B) {
-	defer func() { active = detect() }()
+	defer func(best unit) { active = best }(active)
 	random := rand.New(rand.NewPCG(1, 2))
 	matrix, _ := fenced[float64](random, 1<<21)
 	for _, k := range []int{20, 50, 800} {
 		row := func() []float64 { return matrix[k*random.IntN(len(matrix)/k):][:k] }
-		for active = portable; active <= detect(); active++ {
+		for _, active = range units() {
 			b.Run(fmt.Sprint(k, "/", Name()), func(b *testing.B) {
 				for b.Loop() {
 					x, y := row(), row()

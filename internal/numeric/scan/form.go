@@ -1,12 +1,13 @@
 // Package scan finds the best-scoring pairs of players without holding all
-// pairs. It is a matrix product fused with a threshold: float32 screens, with a
-// margin for rounding, and float64 confirms, so what it reports is exact.
+// pairs. It is a matrix product fused with a threshold: small integers screen,
+// with a proven margin for rounding, and float64 confirms, so what it reports is exact.
 package scan
 
 import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
 // Form scores the pair (i, j) as the sum over its terms of Scale Left_i·Right_j,
@@ -47,6 +48,22 @@ func (f *Form) Row(dst []float64, i int, others []int32) {
 	for _, t := range f.Terms {
 		kernel.AddDots(dst, t.Scale, f.row(t.Left, i), t.Right, others)
 	}
+}
+
+// Score sets dst to the score of each pair.
+func (f *Form) Score(dst []float64, pairs *Pairs, threads parallel.Threads) {
+	threads.For(f.N, max(16, 1<<12/f.K), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			f.Row(dst[pairs.Starts[i]:pairs.Starts[i+1]], i, pairs.Of(i))
+		}
+	})
+}
+
+func (f *Form) bias(i int) float64 {
+	if f.Bias == nil {
+		return 0
+	}
+	return f.Bias[i]
 }
 
 func (f *Form) row(matrix []float64, i int) []float64 { return matrix[i*f.K : (i+1)*f.K] }

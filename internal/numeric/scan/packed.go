@@ -2,7 +2,6 @@ package scan
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,100 +9,89 @@ import (
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
-// packed is a form in float32, laid out for the kernel. Its entries are scaled to
-// at most 1, so the units of the table cannot overflow it. It leaves out the
-// owner's bias, which is the same along a row.
+// packed is a form laid out for the kernel. Each player has a left and a right
+// vector, which are its rows in the terms end to end, scaled to a norm of at most 1 so
+// that the units of the table do not matter. The owner's bias is left out, as
+// it is the same along a row.
 type packed struct {
-	form  *Form
-	depth int
-	// unit is the score that a float32 product of 1 stands for.
+	form   *Form
+	length int
+	// unit is the score that a product of 1 stands for.
 	unit float64
-	// longest is the greatest norm of a row in each term's Right, and then the greatest |Bias|.
-	longest []float64
-	right   []float32
+	// lefts and rights are the terms' matrices, with the factors that they take in the vectors.
+	lefts, rights []scaledMatrix
+	precision     kernel.Precision
+	right         kernel.Panels
 }
 
+type scaledMatrix struct {
+	scale float64
+	rows  []float64
+}
+
+// load chooses the scales. A term weighs the same on both sides, which makes the bound on rounding least.
 func (p *packed) load(form *Form, threads parallel.Threads) {
-	p.form, p.depth, p.unit, p.longest = form, len(form.Terms)*form.K, 0, p.longest[:0]
+	p.form, p.length, p.unit, p.lefts, p.rights = form, len(form.Terms)*form.K, 0, p.lefts[:0], p.rights[:0]
+	known := map[*float64]float64{}
+	longest := func(matrix []float64) float64 {
+		if len(matrix) == 0 {
+			return 0
+		}
+		if _, ok := known[&matrix[0]]; !ok {
+			known[&matrix[0]] = longestRow(form, matrix, threads)
+		}
+		return known[&matrix[0]]
+	}
+	size := func(t Term) float64 { return math.Abs(t.Scale) * longest(t.Left) * longest(t.Right) }
 	for _, t := range form.Terms {
-		p.longest = append(p.longest, longestRow(form, t.Right, threads))
-		p.unit += math.Abs(t.Scale) * longestRow(form, t.Left, threads) * p.longest[len(p.longest)-1]
+		p.unit += size(t)
 	}
 	if form.Bias != nil {
-		p.depth++
-		p.longest = append(p.longest, floats.Norm(form.Bias, math.Inf(1)))
-		p.unit += p.longest[len(form.Terms)]
+		p.unit += floats.Norm(form.Bias, math.Inf(1))
 	}
 	if p.unit == 0 {
 		p.unit = 1
 	}
-	panels := (form.N + kernel.TileColumns - 1) / kernel.TileColumns
-	size := panels * kernel.TileColumns * p.depth
-	p.right = slices.Grow(p.right[:0], size)[:size]
-	threads.For(form.N, 32*kernel.TileColumns, func(_, lo, hi int) {
-		for j := lo; j < hi; j++ {
-			p.packRight(j)
+	for _, t := range form.Terms {
+		left, right := scaledMatrix{rows: t.Left}, scaledMatrix{rows: t.Right}
+		if weight := math.Sqrt(size(t) / p.unit); weight != 0 {
+			left.scale, right.scale = math.Copysign(weight, t.Scale)/longest(t.Left), weight/longest(t.Right)
 		}
-	})
+		p.lefts, p.rights = append(p.lefts, left), append(p.rights, right)
+	}
 }
+
+// rowGrain is how many rows of a form a thread takes at a time: whole panels, and enough to be worth waking it.
+func rowGrain(form *Form) int { return kernel.TileColumns * (1 + 1<<10/(form.K+1)) }
 
 func longestRow(form *Form, matrix []float64, threads parallel.Threads) float64 {
-	longest := make([]float64, threads.Count())
-	threads.For(form.N, 4096, func(worker, lo, hi int) {
-		most := longest[worker]
+	return math.Sqrt(parallel.Reduce(threads, form.N, rowGrain(form), func(lo, hi int) (most float64) {
 		for i := lo; i < hi; i++ {
-			most = max(most, floats.Dot(form.row(matrix, i), form.row(matrix, i)))
+			most = max(most, kernel.Dot(form.row(matrix, i), form.row(matrix, i)))
 		}
-		longest[worker] = most
+		return most
+	}, math.Max))
+}
+
+// packRight rounds every player's right vector.
+func (p *packed) packRight(precision kernel.Precision, threads parallel.Threads) {
+	p.precision = precision
+	p.right.Reset(kernel.Right, precision, p.form.N, p.length)
+	threads.For(p.form.N, rowGrain(p.form), func(_, lo, hi int) {
+		vector := p.newVector()
+		for j := lo; j < hi; j++ {
+			p.right.Put(j, p.join(vector, p.rights, j))
+			p.right.SetBias(j, p.form.bias(j)/p.unit)
+		}
 	})
-	return math.Sqrt(slices.Max(longest))
 }
 
-func (p *packed) rightPanel(firstColumn int) []float32 {
-	return p.right[firstColumn*p.depth:][:kernel.TileColumns*p.depth]
-}
+func (p *packed) newVector() []float64 { return make([]float64, kernel.Padded(p.length)) }
 
-func (p *packed) packRight(j int) {
-	const width = kernel.TileColumns
-	form, lane := p.form, p.rightPanel(j - j%width)[j%width:]
-	for t, term := range form.Terms {
-		spread(lane[t*form.K*width:], width, inverse(p.longest[t]), form.row(term.Right, j))
+// join fills vector with player i's rows of the matrices, and returns it.
+func (p *packed) join(vector []float64, matrices []scaledMatrix, i int) []float64 {
+	for t, matrix := range matrices {
+		floats.ScaleTo(p.form.row(vector, t), matrix.scale, p.form.row(matrix.rows, i))
 	}
-	if form.Bias != nil {
-		lane[(p.depth-1)*width] = float32(form.Bias[j] * inverse(p.longest[len(form.Terms)]))
-	}
-}
-
-// packLeft writes player i into a lane of a left panel. It returns a bound on the
-// rounding error of that player's float32 scores.
-func (p *packed) packLeft(lane []float32, i int) (margin float64) {
-	const width = kernel.TileRows
-	form, size := p.form, 0.0
-	for t, term := range form.Terms {
-		row, scale := form.row(term.Left, i), term.Scale*p.longest[t]
-		spread(lane[t*form.K*width:], width, scale/p.unit, row)
-		size += math.Abs(scale) * math.Sqrt(floats.Dot(row, row))
-	}
-	if form.Bias != nil {
-		lane[(p.depth-1)*width] = float32(p.longest[len(form.Terms)] / p.unit)
-		size += 2 * p.longest[len(form.Terms)]
-	}
-	// A sum of d products, with both factors rounded, errs by at most u/(1-u) times
-	// the sum of their sizes, where u = (d+2) 2⁻²⁴; Cauchy-Schwarz bounds that sum.
-	// Two more steps cover the rounding of the floor, and the last term underflow.
-	u := float64(p.depth+4) * 0x1p-24
-	return u/max(1-u, 0)*size + 0x1p-100*p.unit
-}
-
-func spread(lane []float32, width int, scale float64, row []float64) {
-	for c, v := range row {
-		lane[c*width] = float32(scale * v)
-	}
-}
-
-func inverse(x float64) float64 {
-	if x == 0 {
-		return 0
-	}
-	return 1 / x
+	return vector
 }

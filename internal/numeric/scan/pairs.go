@@ -3,7 +3,7 @@ package scan
 import "github.com/graphlearn/graphlearn/internal/numeric/kernel"
 
 // blockSize is a whole number of tiles both ways.
-const blockSize = 8 * kernel.TileRows
+const blockSize = kernel.PanelsAbreast * kernel.TileRows
 
 // Pairs is a set of pairs, each listed once, under its [Owner].
 type Pairs struct {

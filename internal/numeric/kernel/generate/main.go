@@ -11,11 +11,14 @@ import (
 func main() {
 	build.ConstraintExpr("amd64,!purego")
 	for _, unit := range []vectorUnit{avx2, avx512} {
-		screen(unit)
 		product(unit)
 		dot(unit)
 		addScaled(unit)
 	}
+	screens()
+	largest()
+	round("Int8", 8)
+	round("Int16", 16)
 	combine()
 	addDots()
 	build.Generate()
