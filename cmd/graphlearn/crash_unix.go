@@ -46,7 +46,7 @@ func actAsInit() (status int, acted bool) {
 	for status = exitFailed; ; {
 		var ended syscall.WaitStatus
 		switch pid, err := syscall.Wait4(-1, &ended, 0, nil); {
-		case err == syscall.EINTR: //nolint:errorlint // a bare errno
+		case err == syscall.EINTR:
 		case err != nil:
 			return status, true
 		case pid == child.Process.Pid && ended.Signaled():
