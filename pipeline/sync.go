@@ -3,16 +3,13 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
-	"github.com/graphlearn/graphlearn/analysis"
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/storage/store"
-	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -211,95 +208,6 @@ func (r *run) reuse(ctx context.Context, stored *store.Entry) (err error) {
 	r.summary.Reused = stored.ID
 	r.logStage("loaded from the store", "run", stored.ID, "edges", r.summary.Edges)
 	return nil
-}
-
-func (r *run) learn(ctx context.Context, table *schema.Table, stored *store.Entry) error {
-	settings := r.job.Settings
-	if settings.Start == nil && !r.job.Force {
-		settings.Start = r.warmStart(ctx, stored)
-	}
-	settings.Progress = func(state learner.Progress) {
-		r.progress(describeProgress(state))
-		if r.job.Settings.Progress != nil {
-			r.job.Settings.Progress(state)
-		}
-	}
-	done := r.stage("learn", "learning")
-	learned, err := learner.Learn(ctx, table, settings)
-	done()
-	if err != nil {
-		return err
-	}
-	s := r.summary
-	r.network, r.score = learned.Network, learned.Score
-	s.Fit, s.Assessment, s.Edges, s.LearnedAt = learned.Fit, learned.Assessment, len(learned.Network.Edges), time.Now().UTC()
-	s.FormatVersion = r.network.FormatVersion()
-	for _, treatment := range s.Treatments {
-		r.logStage(treatment.Description, "treatment", treatment.Name)
-	}
-	if s.Choice != "" {
-		r.logStage(s.Choice)
-	}
-	r.logStage("learned", "learner", s.Learner, "edges", s.Edges, "beta", s.Beta, "spectralRadius", s.SpectralRadius, "gap", s.Gap)
-	r.warn(learned.Warnings...)
-
-	if err := r.measure(ctx, learned.Actions, table.Events); err != nil {
-		return err
-	}
-	if !r.recorded {
-		return nil
-	}
-	defer r.stage("store", "storing the network")()
-	return r.store.SaveResult(ctx, s, r.network)
-}
-
-// warmStart finds a network to start from: the window before, or else the last
-// run. One that cannot be loaded costs only time, so that is no error.
-func (r *run) warmStart(ctx context.Context, stored *store.Entry) *schema.Network {
-	if r.before != nil && r.before.Network != nil {
-		r.summary.WarmStart = r.before.Run.ID
-		return r.before.Network
-	}
-	if stored == nil && r.before == nil {
-		return nil
-	}
-	defer r.stage("load", "loading the last network")()
-	if stored == nil && r.store != nil {
-		stored, _ = r.store.Latest(ctx, r.before.Run.Network)
-	}
-	if stored != nil {
-		if network, err := r.store.Network(ctx, stored); err == nil {
-			r.summary.WarmStart = stored.ID
-			return network
-		}
-	} else if r.graph != nil {
-		if network, earlier, err := r.graph.WithLabelPrefix(r.job.Target.LabelPrefix).Read(ctx, r.before.Run.Network); err == nil {
-			r.summary.WarmStart = earlier.ID
-			return network
-		}
-	}
-	return nil
-}
-
-func describeProgress(state learner.Progress) string {
-	status := "learning: " + state.Stage
-	if state.Iterations > 0 {
-		status += fmt.Sprintf(", iteration %d, %d edges", state.Iterations, state.Edges)
-	}
-	if state.Gap > 0 {
-		status += fmt.Sprintf(", gap %.1e", state.Gap)
-	}
-	return status
-}
-
-func (r *run) measure(ctx context.Context, actions []float64, events *schema.Cells) error {
-	defer r.stage("analyze", "finding communities and key players")()
-	options := r.job.analysis()
-	options.Events = events
-	measures, warnings, err := analysis.Measures(ctx, r.network, actions, options)
-	r.network.PlayerMeasures = slices.Concat(r.network.PlayerMeasures, measures)
-	r.warn(warnings...)
-	return err
 }
 
 func (r *run) requireConvergence() error {

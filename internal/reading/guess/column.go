@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/locale"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -92,10 +92,10 @@ func encode[T comparable](values []T) (codes []int32, distinct int) {
 }
 
 func parseNumber(text string) (float64, bool) {
-	if number, ok := tabulate.ParseNumber([]byte(text), schema.DecimalPoint); ok {
+	if number, ok := locale.NumberWith([]byte(text), schema.DecimalPoint); ok {
 		return number, true
 	}
-	return tabulate.ParseNumber([]byte(text), schema.DecimalComma)
+	return locale.NumberWith([]byte(text), schema.DecimalComma)
 }
 
 // parseTimes knows the ISO forms, to the minute. Games in any other form are still ids.

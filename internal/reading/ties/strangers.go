@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
 )
 
 // kept is how many strangers are kept by name, to show a few and to look for a misspelling among them.
@@ -36,13 +37,13 @@ func (s *strangers) add(id string) {
 }
 
 func (s *strangers) examples() string {
-	return tabulate.List(s.first[:min(len(s.first), 3)], 3)
+	return phrase.List(s.first[:min(len(s.first), 3)], 3)
 }
 
 func (s *strangers) warning(players []string) string {
 	slices.Sort(s.hashes)
 	text := fmt.Sprintf("left out %s to %s that the table lacks, such as %s",
-		tabulate.Count(s.ties, "tie"), tabulate.Count(len(slices.Compact(s.hashes)), "id"), s.examples())
+		phrase.Count(s.ties, "tie"), phrase.Count(len(slices.Compact(s.hashes)), "id"), s.examples())
 	if hint := s.misspelling(players); hint != "" {
 		text += "; " + hint
 	}
@@ -54,7 +55,7 @@ func (s *strangers) explain(players []string) string {
 	if hint := s.misspelling(players); hint != "" {
 		return hint + "; write the ids alike in both"
 	}
-	return fmt.Sprintf("it names %s, and the table has %s; use the same ids in both", s.examples(), tabulate.List(players, 3))
+	return fmt.Sprintf("it names %s, and the table has %s; use the same ids in both", s.examples(), phrase.List(players, 3))
 }
 
 // misspelling finds a stranger who differs from a player only in case, padding, quotes or the way a number is written.
@@ -65,14 +66,14 @@ func (s *strangers) misspelling(players []string) string {
 	}
 	for _, player := range players {
 		if id, ok := byLoose[loose(player)]; ok {
-			return fmt.Sprintf("it has %s where the table has %s", tabulate.Quote(id), tabulate.Quote(player))
+			return fmt.Sprintf("it has %s where the table has %s", phrase.Quote(id), phrase.Quote(player))
 		}
 	}
 	return ""
 }
 
 func loose(id string) string {
-	id = strings.ToLower(strings.Trim(tabulate.Trim(id), `"'`))
+	id = strings.ToLower(strings.Trim(raw.Trim(id), `"'`))
 	if whole, fraction, _ := strings.Cut(id, "."); strings.Trim(fraction, "0") == "" {
 		if number, err := strconv.ParseInt(whole, 10, 64); err == nil {
 			return strconv.FormatInt(number, 10)

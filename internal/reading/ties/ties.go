@@ -11,7 +11,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/failure/memory"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -49,7 +49,7 @@ func Read(ctx context.Context, source Source, flag string, tables ...schema.IDs)
 		warnings = append(warnings, flag+": "+m.strangers.warning(m.players))
 	}
 	const edgeBytes = 24
-	if err := memory.Require(edgeBytes*int64(len(m.pairs)), tabulate.Count(len(m.pairs), "tie")); err != nil {
+	if err := memory.Require(edgeBytes*int64(len(m.pairs)), phrase.Count(len(m.pairs), "tie")); err != nil {
 		return nil, nil, err
 	}
 	if len(tables) == 1 {
@@ -59,7 +59,7 @@ func Read(ctx context.Context, source Source, flag string, tables ...schema.IDs)
 	if apart == len(m.pairs) {
 		return nil, nil, fault.Invalid("%s has no tie between two players of the same partition; partition by another column, or leave the flag out", flag)
 	} else if apart > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: left out %s between players of different partitions", flag, tabulate.Count(apart, "tie")))
+		warnings = append(warnings, fmt.Sprintf("%s: left out %s between players of different partitions", flag, phrase.Count(apart, "tie")))
 	}
 	return ties, warnings, nil
 }
