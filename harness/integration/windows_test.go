@@ -108,8 +108,8 @@ func TestWindowsFindASimulatedChange(t *testing.T) {
 	windows := []string{"--window", "300", "--fdr", "0.1"}
 	batch := s.batch("sync", 0, windows...)
 	s.wantStatuses(batch, "@300 done, @600 done, @900 done, @1200 done")
-	if batch.Runs[2].WarmStart != batch.Runs[1].ID {
-		t.Error("a window did not start from the one before")
+	if batch.Runs[2].WarmStart != "" {
+		t.Error("the default learner claims a warm start")
 	}
 	s.must("sync", "--network", s.network+"-alone", "--fdr", "0.1", "--query", `SELECT * FROM actions WHERE game BETWEEN 601 AND 900`)
 	s.numbers(s.network+"@900").mustMatchWeights(t, s.numbers(s.network+"-alone"))
@@ -130,9 +130,18 @@ func TestWindowsFindASimulatedChange(t *testing.T) {
 	}
 
 	s.insert("", 1201, equilibria(random, ties.after, 350))
-	grown := s.batch("sync", 0, windows...)
-	s.wantStatuses(grown, "@300 unchanged, @600 unchanged, @900 unchanged, @1200 unchanged, @1500 done")
-	if grown.Runs[4].WarmStart != batch.Runs[3].ID {
+	s.wantStatuses(s.batch("sync", 0, windows...), "@300 unchanged, @600 unchanged, @900 unchanged, @1200 unchanged, @1500 done")
+}
+
+func TestANamedLearnerStartsEachWindowFromTheOneBefore(t *testing.T) {
+	s, windows := newScene(t), []string{"--window", "20", "--learner", "independent"}
+	s.play("", 1, simulate.Settings{Players: 8, Games: 40})
+	batch := s.batch("sync", 0, windows...)
+	if batch.Runs[1].WarmStart != batch.Runs[0].ID {
+		t.Error("a window did not start from the one before")
+	}
+	s.play("", 41, simulate.Settings{Players: 8, Games: 20})
+	if grown := s.batch("sync", 0, windows...); grown.Runs[2].WarmStart != batch.Runs[1].ID {
 		t.Error("a new window did not start from the published one before it")
 	}
 }
