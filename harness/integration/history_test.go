@@ -58,7 +58,9 @@ func (s *scene) wantViewsToEqualGraph() {
 	var views numbers
 	err := s.pg.Conn.QueryRow(s.t.Context(), `
 		SELECT json_object_agg(name, value) FROM (
-			SELECT source || ' ' || target || ' weight', weight FROM graphlearn.latest_edges WHERE network = $1
+			SELECT source || ' ' || target || ' ' || name, value FROM graphlearn.latest_edges,
+				LATERAL (VALUES ('weight', weight), ('probability', probability)) AS m (name, value)
+			WHERE network = $1 AND value IS NOT NULL
 			UNION ALL SELECT player || ' marginalBenefits ' || game, benefit FROM graphlearn.latest_benefits WHERE network = $1
 			UNION ALL SELECT player || ' ' || name, value FROM graphlearn.latest_players, LATERAL (VALUES
 				('marginalBenefit', marginal_benefit), ('strength', strength), ('community', community),
@@ -106,6 +108,7 @@ func TestHistoryRecordsComparesAndRollsBack(t *testing.T) {
 	if s.publishedRun() != first.ID {
 		t.Error("the graph does not name the run that it was rolled back to")
 	}
+	s.wantSQL(true, `SELECT (expected_precision, expected_recall) = ($1::float8, $2::float8) FROM graphlearn.latest_runs`, first.ExpectedPrecision, first.ExpectedRecall)
 	if run := s.sync(); run.Status != schema.Done || run.Players != 19 {
 		t.Errorf("the sync after a rollback did not publish the table: %+v", run)
 	}
