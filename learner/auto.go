@@ -32,13 +32,15 @@ type weigher interface {
 }
 
 // learnByDefault is the default learner's steps.
-func (r *run) learnByDefault(ctx context.Context) error {
-	var table weigher = &denseTable{run: r}
+func (r *run) learnByDefault(ctx context.Context, table weigher) error {
 	if err := table.treat(ctx); err != nil {
 		return err
 	}
 	pairs, err := table.weigh(ctx)
 	if err != nil {
+		return err
+	}
+	if pairs, err = r.addKnownTies(ctx, pairs); err != nil {
 		return err
 	}
 	if err := r.cut(pairs); err != nil {
@@ -48,6 +50,7 @@ func (r *run) learnByDefault(ctx context.Context) error {
 		return err
 	}
 	r.assess(pairs)
+	r.markKnownTies()
 	return table.describe(ctx)
 }
 

@@ -14,7 +14,7 @@ import (
 // Check reports why [Learn] would refuse the table under these settings. It costs a few passes over the table, and solves nothing.
 func Check(table *schema.Table, settings Settings) error {
 	r, err := newRun(table, settings)
-	if err != nil {
+	if err != nil || table.Events != nil {
 		return err
 	}
 	if err := r.takeOutControls(); err != nil {

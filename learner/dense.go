@@ -150,8 +150,13 @@ func (t *denseTable) judgePossibleTies() {
 	if t.Fit.Beta != 0 {
 		t.Assessment.BetaStandardError = new(math.Abs(t.Fit.Beta) * t.fit.RelativeError())
 	}
-	if lead := t.fit.LeadOverRewired(); lead < evidence.Significant {
-		t.warn("the possible ties explain the actions no better than a rewired copy of them does (%.1f standard deviations apart): "+
+	t.warnOfRewired(t.fit.LeadOverRewired())
+}
+
+// warnOfRewired takes the possible ties' lead over a rewired copy of them, in standard deviations.
+func (r *run) warnOfRewired(lead float64) {
+	if lead < evidence.Significant {
+		r.warn("the possible ties explain the actions no better than a rewired copy of them does (%.1f standard deviations apart): "+
 			"influence may run along other ties, which a run without --possible-ties looks for", max(0, lead))
 	}
 }

@@ -107,6 +107,9 @@ func (r *run) keepDiscoveries(q []float64) {
 	network.EdgeMeasures = append(network.EdgeMeasures, schema.Measure{Name: schema.QValue, Values: q})
 	var kept []int
 	for e, rate := range q {
+		if r.isKnown(network.Edges[e]) {
+			rate, q[e] = 0, 0
+		}
 		if rate <= r.settings.FDR {
 			kept = append(kept, e)
 		}

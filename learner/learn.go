@@ -36,9 +36,12 @@ func Learn(ctx context.Context, table *schema.Table, settings Settings) (*Result
 	if err != nil {
 		return nil, err
 	}
-	if r.settings.Learner == Auto && !r.leavesToPaper() {
-		err = r.learnByDefault(ctx)
-	} else {
+	switch {
+	case table.Events != nil:
+		err = r.learnFromLog(ctx)
+	case r.settings.Learner == Auto && !r.leavesToPaper():
+		err = r.learnByDefault(ctx, &denseTable{run: r})
+	default:
 		err = r.learnByName(ctx)
 	}
 	if err != nil {
@@ -69,6 +72,9 @@ func newRun(table *schema.Table, settings Settings) (*run, error) {
 		return nil, err
 	}
 	settings = settings.withDefaults()
+	if table.Events != nil {
+		return &run{settings: settings, given: table}, settings.checkLog(table)
+	}
 	if err := cmp.Or(checkTable(table), settings.checkTies(table), settings.checkMemory(table)); err != nil {
 		return nil, err
 	}

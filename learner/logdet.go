@@ -16,7 +16,7 @@ const mostNewtonSteps = 500
 func defaultPenalty(n, k int) float64 { return 2 * chanceCorrelation(n, k) }
 
 func lowerPenalty(data *prepared, settings Settings, shift float64) Settings {
-	settings.Penalty = new(defaultPenalty(data.n, data.k) * math.Exp(-shift))
+	settings.Penalty = new(defaultPenalty(data.n, data.table.Games.Len()) * math.Exp(-shift))
 	return settings
 }
 
@@ -29,7 +29,7 @@ func solveLogDeterminant(data *prepared, settings Settings, minimize func(*prepa
 	}
 	a := floats.ScaleTo(make([]float64, len(data.a)), 1/math.Sqrt(data.meanSquare()), data.a)
 	options := precision.Options{
-		Penalty: valueOr(settings.Penalty, defaultPenalty(data.n, data.k)), Tolerance: settings.Tolerance,
+		Penalty: valueOr(settings.Penalty, defaultPenalty(data.n, data.table.Games.Len())), Tolerance: settings.Tolerance,
 		MaxIterations: min(settings.MaxIterations, mostNewtonSteps), Threads: settings.threads(),
 	}
 	if settings.Progress != nil {

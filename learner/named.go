@@ -30,15 +30,7 @@ func (r *run) learnByName(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.Network, r.Fit, r.score = found.network(), found.fit, found.data.scoreAll(found.score)
-	r.Warnings = slices.Concat(found.data.warnings, found.warnings, r.Warnings)
-	if !r.Fit.Converged {
-		r.warn("the solve did not converge: after %d iterations the gap is %.2g, above the tolerance of %.2g; %s",
-			r.Fit.Iterations, r.Fit.Gap, found.settings.Tolerance, found.advice())
-	}
-	if len(r.Network.Edges) == 0 && r.settings.FDR == 0 {
-		r.warn("the network has no edges: no pair stands out enough for the %s learner", r.Fit.Learner)
-	}
+	r.adoptSolution(found)
 	if err := r.judgeByName(ctx, found, plan); err != nil {
 		return err
 	}
@@ -51,6 +43,19 @@ func (r *run) learnByName(ctx context.Context) error {
 		filled = &restored
 	}
 	return r.describePlayers(ctx, filled)
+}
+
+// adoptSolution makes a named learner's network the run's.
+func (r *run) adoptSolution(found *learned) {
+	r.Network, r.Fit, r.score = found.network(), found.fit, found.data.scoreAll(found.score)
+	r.Warnings = slices.Concat(found.data.warnings, found.warnings, r.Warnings)
+	if !r.Fit.Converged {
+		r.warn("the solve did not converge: after %d iterations the gap is %.2g, above the tolerance of %.2g; %s",
+			r.Fit.Iterations, r.Fit.Gap, found.settings.Tolerance, found.advice())
+	}
+	if len(r.Network.Edges) == 0 && r.settings.FDR == 0 {
+		r.warn("the network has no edges: no pair stands out enough for the %s learner", r.Fit.Learner)
+	}
 }
 
 func (l *learned) advice() string {

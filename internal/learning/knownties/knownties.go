@@ -31,6 +31,8 @@ type Result struct {
 	Hidden *schema.HiddenTies
 	// Helped says that the other pairs were weighed anew. Otherwise they are as the actions left them.
 	Helped bool
+	// CutOfOthers is the least probability to publish for the best F1 among the pairs that are not known.
+	CutOfOthers float64
 }
 
 // Find takes what the actions of n players say, and sorted ties. Possible is nil, or
@@ -51,6 +53,7 @@ func Find(ctx context.Context, n int, pairs *weighed.Pairs, known, possible []sc
 			}
 		}
 	}
+	result.CutOfOthers = result.BestCut()
 	result.include(known, pairs)
 	return result, nil
 }

@@ -1,0 +1,64 @@
+package learner
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/graphlearn/graphlearn/internal/learning/knownties"
+	"github.com/graphlearn/graphlearn/internal/learning/weighed"
+	"github.com/graphlearn/graphlearn/schema"
+)
+
+// addKnownTies makes the table's known ties sure, and lets them say which other pairs are tied.
+func (r *run) addKnownTies(ctx context.Context, pairs *weighed.Pairs) (*weighed.Pairs, error) {
+	known := r.given.KnownTies
+	if known == nil {
+		return pairs, nil
+	}
+	r.settings.announce("learning from the known ties")
+	found, err := knownties.Find(ctx, r.given.Players.Len(), pairs, known, r.given.PossibleTies, r.settings.threads())
+	if err != nil {
+		return nil, err
+	}
+	if r.settings.Signs == Substitutes {
+		// Where the actions list no pair, they give no sign.
+		for e, edge := range found.Edges {
+			found.Edges[e].Weight = -math.Abs(edge.Weight)
+		}
+	}
+	// The known ties are no find, so they must not raise the bar for the others.
+	if r.settings.MinProbability == 0 && len(known) > 0 {
+		r.settings.MinProbability = found.CutOfOthers
+	}
+	r.Assessment.HiddenTies = found.Hidden
+	const unused = "they are published, and the other edges rest on the actions alone"
+	switch {
+	case found.Hidden == nil:
+		r.warn("too few known ties to learn from (%d, and it takes %d): %s", len(known), knownties.Fewest, unused)
+	case !found.Helped:
+		r.warn("the %d known ties are too few, or say too little of each other, to help find hidden ones: %s", len(known), unused)
+	default:
+		r.chose("probabilities learned from %d known ties", len(known))
+	}
+	return &found.Pairs, nil
+}
+
+func (r *run) isKnown(edge schema.Edge) bool {
+	_, ok := slices.BinarySearchFunc(r.given.KnownTies, edge, schema.Edge.Compare)
+	return ok
+}
+
+// markKnownTies gives the edges the measure known, if the table has known ties.
+func (r *run) markKnownTies() {
+	if r.given.KnownTies == nil {
+		return
+	}
+	marks := make([]float64, len(r.Network.Edges))
+	for e, edge := range r.Network.Edges {
+		if r.isKnown(edge) {
+			marks[e] = 1
+		}
+	}
+	r.Network.EdgeMeasures = append(r.Network.EdgeMeasures, schema.Measure{Name: schema.Known, Values: marks})
+}
