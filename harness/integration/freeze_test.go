@@ -17,39 +17,53 @@ import (
 
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/harness/testenv"
-	"github.com/graphlearn/graphlearn/schema"
 )
 
-// TestFreezeFormat writes the fixtures of a new format version, from the actions.csv in its folder.
+// TestFreezeFormat writes the files of each new fixture, from the actions.csv in its folder.
 func TestFreezeFormat(t *testing.T) {
-	f := frozenAt(schema.FormatVersion)
+	for _, f := range fixtures {
+		t.Run(f.folder, f.freeze)
+	}
+}
+
+func (f frozen) freeze(t *testing.T) {
 	if _, err := os.Stat(f.path("content.json")); err == nil || os.Getenv("GRAPHLEARN_PROMISE") == "" {
-		t.Skip("runs once for each format version, under make freeze")
+		t.Skip("runs once for each fixture, under make freeze")
 	}
 	db, server := testenv.NewDatabase(t), testenv.NewNeo4j(t)
 	name, env := server.Network(t), append(server.Env(), "GRAPHLEARN_STORE="+db.URL)
 	testenv.MustRun(t, env, "migrate")
-	testenv.MustRun(t, env, append(f.sync(name), "--out", f.path("out"))...)
+	testenv.MustRun(t, env, append(f.on("sync", name), "--out", f.path("out"))...)
 	network, run, err := file.ReadResult(f.path("out"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	content, _ := json.Marshal(frozenContent(network, run))
-	dump, err := exec.CommandContext(t.Context(), "pg_dump", "--inserts", "--no-owner", "--no-privileges", db.URL).Output()
-	if err != nil {
-		t.Fatal(err)
+	if run.FormatVersion != f.version {
+		t.Fatalf("the run has format %d, and the fixture is for %d", run.FormatVersion, f.version)
 	}
+	content, _ := json.Marshal(frozenContent(network, run))
+	history := dumpStore(t, db)
+	testenv.MustRun(t, env, f.on("enqueue", frozenName)...)
 	for path, text := range map[string]string{
 		"out/run.json": f.text(t, "out/run.json"),
 		"content.json": string(content) + "\n",
 		"graph.cypher": dumpGraph(t, server, name),
-		// Without comments, psql's own commands, or settings that only some servers know.
-		"store.sql": regexp.MustCompile(`(?m)^(--.*|\\.*|SET \w*timeout.*|)\n`).ReplaceAllString(string(dump), ""),
+		"store.sql":    history,
+		"queue.sql":    dumpStore(t, db, "--data-only", "--table", "graphlearn.(river_job|tasks|batches)"),
 	} {
 		if err := os.WriteFile(f.path(path), []byte(strings.ReplaceAll(text, name, frozenName)), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
+}
+
+func dumpStore(t *testing.T, db *testenv.Postgres, flags ...string) string {
+	dump, err := exec.CommandContext(t.Context(), "pg_dump", append(flags, "--inserts", "--no-owner", "--no-privileges", db.URL)...).Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Without comments, psql's own commands, or settings that only some servers know.
+	return regexp.MustCompile(`(?m)^(--.*|\\.*|SET \w*timeout.*|)\n`).ReplaceAllString(string(dump), "")
 }
 
 // dumpGraph is one statement that makes the network again, with every label, property and type.

@@ -85,11 +85,6 @@ func TestHistoryRecordsComparesAndRollsBack(t *testing.T) {
 	s.pg.Exec(t, `DELETE FROM actions WHERE player = '5'`)
 	second := s.sync("--learner", "independent")
 	s.wantViewsToEqualGraph()
-	if second.WarmStart != first.ID {
-		t.Errorf("the second solve started from %q, want %s", second.WarmStart, first.ID)
-	}
-	s.with("GRAPHLEARN_STORE=").must("sync", "--table", "actions", "--learner", "independent", "--network", s.network+"-cold")
-	s.numbers(s.network).mustMatchWeights(t, s.numbers(s.network+"-cold"))
 	s.wantSQL("done unchanged failed done", `SELECT string_agg(status, ' ' ORDER BY started_at) FROM graphlearn.runs`)
 
 	listed := s.must("runs", "--network", s.network).Stdout
@@ -114,6 +109,18 @@ func TestHistoryRecordsComparesAndRollsBack(t *testing.T) {
 	}
 	s.expect(2, []string{"publish", "--run", "0000-none"}, "no run")
 	s.expect(2, []string{"publish", "--run", s.sql(`SELECT run_id FROM graphlearn.runs WHERE status = 'failed'`)}, "no network")
+}
+
+func TestANamedLearnerStartsFromTheLastRun(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("", 0, simulate.Settings{Seed: 3})
+	first := s.sync("--learner", "independent")
+	s.pg.Exec(t, `DELETE FROM actions WHERE player = '5'`)
+	if second := s.sync("--learner", "independent"); second.WarmStart != first.ID {
+		t.Errorf("the second solve started from %q, want %s", second.WarmStart, first.ID)
+	}
+	s.with("GRAPHLEARN_STORE=").must("sync", "--table", "actions", "--learner", "independent", "--network", s.network+"-cold")
+	s.numbers(s.network).mustMatchWeights(t, s.numbers(s.network+"-cold"))
 }
 
 func TestPublishRetriesARunThatWasRefused(t *testing.T) {
