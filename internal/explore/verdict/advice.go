@@ -28,7 +28,7 @@ func advice(run *schema.Run) string {
 	case *run.ExpectedPrecision < enough:
 		return "To improve it, keep only the surer edges with --min-probability 0.9."
 	}
-	return "Nothing needs improving. To test the network against ties that you know, use graphlearn evaluate --truth."
+	return "More games would add little. To see how well the model fits, test it on ties that you know with graphlearn evaluate --truth."
 }
 
 // moreEvidence names the cures for too few games that the run has not yet tried.

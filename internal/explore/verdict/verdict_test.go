@@ -26,7 +26,7 @@ func TestVerdictOfARunWithEverything(t *testing.T) {
 		"Found 2,000 edges. If the model holds, about 1,940 of them (97%) are real, and those are 93% of all real ties.",
 		"Beta, the strength of influence, is 0.5, give or take 0.098 (95% interval).",
 		"Known ties that were hidden as a test were found again with an average precision of 0.5, against 0.25 from the actions alone and 0.12 from the known ties alone.",
-		"Nothing needs improving. To test the network against ties that you know, use graphlearn evaluate --truth.",
+		"More games would add little. To see how well the model fits, test it on ties that you know with graphlearn evaluate --truth.",
 	}
 	if v := Of(run); !slices.Equal(v.Lines(), want) || v.Doubtful {
 		t.Errorf("got:\n%s", strings.Join(v.Lines(), "\n"))
