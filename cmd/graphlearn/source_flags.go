@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
@@ -10,7 +11,7 @@ import (
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/postgres"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/roles"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -20,6 +21,19 @@ type source interface {
 	ReadPartitions(ctx context.Context, column string) ([]schema.Partition, error)
 	String() string
 }
+
+// paths gathers a repeated flag. Unlike the parser's own lists, it does not split a name at its commas.
+type paths []string
+
+func (p *paths) Set(path string) error {
+	if path != "" {
+		*p = append(*p, path)
+	}
+	return nil
+}
+
+func (p *paths) String() string { return strings.Join(*p, " ") }
+func (*paths) Repeatable()      {}
 
 func postgresFlag() cli.Flag {
 	return &cli.StringFlag{Name: "postgres", EnvVars: []string{"DATABASE_URL"}, Usage: "`URL` of PostgreSQL; the PG* variables and .pgpass fill in the rest"}
@@ -31,7 +45,7 @@ func sourceFlags() flagGroup {
 		&cli.StringFlag{Name: "query", Usage: "read the rows of this `SQL`"},
 		postgresFlag(),
 		&cli.DurationFlag{Name: "stall-timeout", Usage: "give up when PostgreSQL is silent for this `TIME` and is not at work on the query", DefaultText: "30s"},
-		&cli.StringFlag{Name: "file", Usage: "read a CSV, TSV, Parquet or xlsx `FILE`, gzipped or not; - is standard input"},
+		&cli.GenericFlag{Name: "file", Value: new(paths), Usage: "read a CSV, TSV, JSON Lines, Parquet or xlsx `FILE`, compressed or not; - is standard input. A folder, a quoted pattern or several --file are read as one table"},
 		&cli.StringFlag{Name: "encoding", Usage: "the file's code page, by `NAME`, such as windows-1252", DefaultText: "UTF-8, UTF-16 or UTF-32"},
 		&cli.StringFlag{Name: "delimiter", Usage: "the `CHARACTER` between the file's columns, or tab", DefaultText: "from the header"},
 		&cli.StringFlag{Name: "sheet", Usage: "the workbook's sheet, by `NAME`", DefaultText: "the one with the columns"},
@@ -76,7 +90,7 @@ func shapeFrom(c *cli.Context) (schema.Shape, error) {
 		Decimal:          schema.Decimal(c.String("decimal")),
 		DateOrder:        schema.DateOrder(c.String("date-order")),
 	}
-	return shape, tabulate.CheckShape(shape)
+	return shape, roles.CheckShape(shape)
 }
 
 func sourceFrom(c *cli.Context) (source, error) {
@@ -98,7 +112,9 @@ func sourceFrom(c *cli.Context) (source, error) {
 	case path == "-" && term.IsTerminal(int(os.Stdin.Fd())):
 		return nil, fault.Invalid("--file - reads standard input, which is a terminal: pipe a table in, or name a file")
 	case path != "":
-		return file.Source{Path: path, Shape: shape, Encoding: c.String("encoding"), Delimiter: c.String("delimiter"), Sheet: c.String("sheet")}, nil
+		files := *c.Generic("file").(*paths)
+		return file.Source{Path: files[0], MorePaths: files[1:], Shape: shape,
+			Encoding: c.String("encoding"), Delimiter: c.String("delimiter"), Sheet: c.String("sheet"), Threads: c.Int("threads")}, nil
 	}
 	return postgres.Source{URL: c.String("postgres"), Table: c.String("table"), Query: c.String("query"), Shape: shape, StallTimeout: c.Duration("stall-timeout")}, nil
 }

@@ -7,7 +7,8 @@ import (
 	"io"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
 )
 
 // record is the cells of one row.
@@ -45,20 +46,38 @@ func (r record) strings() []string {
 
 // grid is a text file or a sheet: a table, with whatever people put around it.
 type grid struct {
-	next       rowReader
-	noun       string // "line" or "row"
-	delimiter  byte   // 0 in a sheet, whose rows end at their last value
-	header     []string
-	headerLine int
-	warnings   []string
-	// storesFractions is set for a sheet: see [tabulate.Options].
-	storesFractions func() bool
+	next      rowReader
+	noun      string // "line" or "row"
+	delimiter byte   // 0 in a sheet, whose rows end at their last value
+	header    []string
+	// The header starts on headerLine, and its last row on headerEnd.
+	headerLine, headerEnd int
+	decoded               bool // the text was not UTF-8
+	warnings              []string
+
+	footnotes skipped
+	first     extent // of the data
+	lines     int    // in all, once they have been read
+}
+
+func (g *grid) findings() findings { return findings{warnings: g.warnings} }
+
+func (g *grid) each(want wanted, cells []raw.Cell, visit func(row int) error) error {
+	return g.eachRow(want.keys, want.actions, func(row record, line int) error {
+		for _, at := range want.used {
+			c := &cells[at]
+			if c.Kind = raw.Null; at < len(row) && len(row[at]) > 0 {
+				c.Kind, c.Text = raw.Text, row[at]
+			}
+		}
+		return visit(line)
+	})
 }
 
 // maxNotes is how many rows in a run may be footnotes.
 const maxNotes = 1000
 
-// eachRow visits the rows of data. It passes over blank rows, repeats of the
+// eachRow visits the rows of data. It passes over blank rows, rules, repeats of the
 // header (from files joined with cat) and footnotes. A row that looks like a
 // footnote is held back, and counts as data after all if data follows it.
 func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) error) error {
@@ -66,13 +85,12 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 	for width > 0 && g.header[width-1] == "" {
 		width--
 	}
-	var first extent
 	deliver := func(row record, line int) error {
-		if first.fields == 0 {
-			first = extent{line, len(row)}
+		if g.first.fields == 0 {
+			g.first = extent{line, len(row)}
 		}
-		if len(row) != len(g.header) || len(row) != first.fields {
-			if err := cmp.Or(g.checkWidth(row, line, width), g.checkPadding(first, extent{line, len(row)})); err != nil {
+		if len(row) != len(g.header) || len(row) != g.first.fields {
+			if err := cmp.Or(g.checkWidth(row, line, width), g.checkPadding(g.first, extent{line, len(row)})); err != nil {
 				return err
 			}
 		}
@@ -84,6 +102,7 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 	for {
 		row, line, err := g.next()
 		if errors.Is(err, io.EOF) {
+			g.lines = line - 1
 			break
 		} else if err != nil {
 			return err
@@ -92,7 +111,7 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 			afterBlank = true
 			continue
 		}
-		if g.repeatsHeader(row, width) {
+		if g.repeatsHeader(row, width) || isRule(row) {
 			continue
 		}
 		if len(held) < maxNotes && isNote(row, width, keys, actions, afterBlank || len(held) > 0) {
@@ -113,11 +132,10 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 			return err
 		}
 	}
-	var notes skipped
 	for i := range held {
-		notes.add(held[i], heldLines[i])
+		g.footnotes.add(held[i], heldLines[i])
 	}
-	g.warnOf(notes, "below the data")
+	g.warnOf(g.footnotes, "below the data")
 	return nil
 }
 
@@ -136,12 +154,12 @@ func (g *grid) repeatsHeader(row record, width int) bool {
 func (g *grid) checkWidth(row record, line, width int) error {
 	switch {
 	case len(row) > len(g.header) && row[len(g.header):].first() != nil && g.delimiter == 0:
-		return fault.Invalid("row %d has the value %s to the right of the header: give its column a heading, or clear it", line, tabulate.Quote(string(row[len(g.header):].first())))
+		return fault.Invalid("row %d has the value %s to the right of the header: give its column a heading, or clear it", line, phrase.Quote(string(row[len(g.header):].first())))
 	case len(row) > len(g.header) && row[len(g.header):].first() != nil:
 		return fault.Invalid("line %d has %d fields and the header has %d: put quotes around a value that holds %q, such as a name or a number", line, len(row), len(g.header), g.delimiter)
 	case len(row) < width && g.delimiter != 0:
 		return fault.Invalid("line %d (%s) has %s and the header has %d: complete it or remove it; if the file was cut short, fetch it again",
-			line, tabulate.Quote(string(bytes.Join(row, []byte{g.delimiter}))), tabulate.Count(len(row), "field"), width)
+			line, phrase.Quote(string(bytes.Join(row, []byte{g.delimiter}))), phrase.Count(len(row), "field"), width)
 	}
 	return nil
 }

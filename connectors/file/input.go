@@ -3,22 +3,26 @@ package file
 import (
 	"bufio"
 	"bytes"
+	"compress/bzip2"
 	"compress/gzip"
 	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 	"syscall"
 
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
 
 // The limits of a file's size.
 const (
-	maxUnpackedBytes = 32 << 30 // of a gzipped file
-	maxHeldBytes     = 2 << 30  // of Parquet or xlsx from a pipe or from gzip, which must be held in memory
-	maxWorkbookBytes = 4 << 30  // of a workbook's unzipped parts
+	maxUnpackedBytes = 32 << 30 // of a compressed file
+	maxHeldBytes     = 2 << 30  // of Parquet or xlsx from a pipe or compressed, which must be held in memory
 )
 
 type format int
@@ -83,10 +87,13 @@ func openFile(path string) (*os.File, error) {
 // otherFormats begin files that we do not read, but can say what to do with.
 var otherFormats = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password: save it as .xlsx without one, or as CSV"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd: pipe zstd -dc into --file -"},
+	{"\x28\xb5\x2f\xfd", "compressed twice: unpack it once"},
+	{"\x04\x22\x4d\x18", "compressed with lz4: pipe lz4 -dc into --file -"},
+	{"Obj\x01", "an Avro file: save it as Parquet"},
+	{"<stata_dta>", "a Stata file: export the table as CSV"},
+	{"$FL2", "an SPSS file: export the table as CSV"},
 	{"\xfd7zXZ", "compressed with xz: pipe xz -dc into --file -"},
-	{"BZh91AY", "compressed with bzip2: pipe bzip2 -dc into --file -"},
-	{"\x1f\x8b", "gzipped twice: unpack it once"},
+	{"\x1f\x8b", "compressed twice: unpack it once"},
 	{"ARROW1", "an Arrow or Feather file: save it as Parquet"},
 	{"SQLite format", "an SQLite database: export the table as CSV"},
 	{"%PDF", "a PDF: export the table as CSV"},
@@ -94,12 +101,10 @@ var otherFormats = []struct{ magic, advice string }{
 
 func (in *input) identify(ctx context.Context) error {
 	head, err := in.Peek(16)
-	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
-		unzipped, gzipErr := gzip.NewReader(in.Reader)
-		if gzipErr != nil {
-			return damagedGzip(gzipErr)
-		}
-		in.Reader = bufio.NewReaderSize(&interruptible{ctx: ctx, source: &unpacker{source: unzipped, limit: maxUnpackedBytes}}, 64<<10)
+	if unpacked, name, openErr := in.unpack(head); openErr != nil {
+		return damagedPacking(name, openErr)
+	} else if unpacked != nil {
+		in.Reader = bufio.NewReaderSize(&interruptible{ctx: ctx, source: &unpacker{source: unpacked, name: name, limit: maxUnpackedBytes}}, 64<<10)
 		in.plain = nil
 		head, err = in.Peek(16)
 	}
@@ -120,6 +125,22 @@ func (in *input) identify(ctx context.Context) error {
 	return nil
 }
 
+// unpack returns nil for content that is not compressed.
+func (in *input) unpack(head []byte) (unpacked io.Reader, name string, err error) {
+	switch magic := string(head); {
+	case strings.HasPrefix(magic, "\x1f\x8b"):
+		unpacked, err = gzip.NewReader(in.Reader)
+		return unpacked, "gzip", err
+	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), strings.HasPrefix(magic, "\x50\x2a\x4d\x18"): // pzstd opens with a frame to skip
+		// With one decoder it starts no goroutine, and so needs no closing.
+		unpacked, err = zstd.NewReader(in.Reader, zstd.WithDecoderConcurrency(1))
+		return unpacked, "zstd", err
+	case strings.HasPrefix(magic, "BZh") && strings.HasPrefix(magic[min(4, len(magic)):], "1AY&SY"):
+		return bzip2.NewReader(in.Reader), "bzip2", nil
+	}
+	return nil, "", nil
+}
+
 // whole gives access to any part of the content, as Parquet and xlsx need.
 func (in *input) whole() (*io.SectionReader, error) {
 	if in.plain != nil {
@@ -131,13 +152,14 @@ func (in *input) whole() (*io.SectionReader, error) {
 	}
 	content, err := io.ReadAll(io.LimitReader(in, maxHeldBytes+1))
 	if int64(len(content)) > maxHeldBytes {
-		return nil, fault.Invalid("Parquet or xlsx from a pipe or from gzip may be at most %d GB: save it as a plain file first", maxHeldBytes>>30)
+		return nil, fault.Invalid("Parquet or xlsx that is piped or compressed may be at most %d GB: save it as a plain file first", maxHeldBytes>>30)
 	}
 	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), err
 }
 
 type unpacker struct {
 	source       io.Reader
+	name         string
 	count, limit int64
 }
 
@@ -147,13 +169,13 @@ func (u *unpacker) Read(p []byte) (int, error) {
 		return 0, fault.Invalid("it unpacks to more than the limit of %d GB: split it, or leave out columns", u.limit>>30)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = damagedGzip(err)
+		err = damagedPacking(u.name, err)
 	}
 	return n, err
 }
 
-func damagedGzip(err error) error {
-	return fault.Invalid("the gzip data is damaged or cut short (%v): fetch the file again", err)
+func damagedPacking(name string, err error) error {
+	return fault.Invalid("the %s data is damaged or cut short (%v): fetch the file again", name, err)
 }
 
 // interruptible ends with its context, even while a pipe is silent.
@@ -185,9 +207,10 @@ func (r *interruptible) read(p []byte) (int, error) {
 	var n int
 	done := make(chan error, 1)
 	go func() {
-		var err error
-		n, err = r.source.Read(r.buf[:len(p)])
-		done <- err
+		done <- crash.Guard(func() (err error) {
+			n, err = r.source.Read(r.buf[:len(p)])
+			return err
+		})
 	}()
 	select {
 	case err := <-done:

@@ -6,7 +6,9 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/locale"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
+	"github.com/graphlearn/graphlearn/internal/reading/totals"
 )
 
 var (
@@ -28,8 +30,8 @@ func isNote(row record, width int, keys, actions []int, apart bool) bool {
 	if slices.ContainsFunc(actions, func(at int) bool { return at < len(row) && looksNumeric(row[at]) }) && keyed {
 		return false
 	}
-	if slices.ContainsFunc(actions, func(at int) bool { return at < len(row) && tabulate.IsAction(row[at]) }) {
-		return !keyed && (tabulate.IsSummary(string(first)) || noteStart.Match(first))
+	if slices.ContainsFunc(actions, func(at int) bool { return at < len(row) && locale.IsAction(row[at]) }) {
+		return !keyed && (totals.IsName(string(first)) || noteStart.Match(first))
 	}
 	words := len(bytes.Fields(first))
 	if row.filled() == 1 {
@@ -61,6 +63,18 @@ func (s *skipped) add(row record, line int) {
 
 func (g *grid) warnOf(s skipped, where string) {
 	if s.count > 0 {
-		g.warnings = append(g.warnings, fmt.Sprintf("skipped %s %s, from %s %d: %s", tabulate.Count(s.count, g.noun), where, g.noun, s.line, tabulate.Quote(s.text)))
+		g.warnings = append(g.warnings, fmt.Sprintf("skipped %s %s, from %s %d: %s", phrase.Count(s.count, g.noun), where, g.noun, s.line, phrase.Quote(s.text)))
 	}
+}
+
+// isRule knows the lines that database clients and Markdown draw, such as ---+--- below psql's header.
+func isRule(row record) bool {
+	drawn := false
+	for _, cell := range row {
+		if len(cell) > 0 && cell[0] > '=' || len(bytes.TrimLeft(cell, "-+=:| ")) > 0 {
+			return false
+		}
+		drawn = drawn || bytes.Contains(cell, []byte("---")) || bytes.Contains(cell, []byte("==="))
+	}
+	return drawn
 }

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -58,6 +59,11 @@ func gzipped(text string) string {
 	return out.String()
 }
 
+func zstdOf(text string) string {
+	w, _ := zstd.NewWriter(nil)
+	return string(w.EncodeAll([]byte(text), nil))
+}
+
 func TestOrdinaryFilesGiveTheCleanTable(t *testing.T) {
 	replace := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(clean) }
 	wide := Source{Shape: schema.Shape{Layout: schema.LayoutWide, PlayerColumn: "name"}}
@@ -65,13 +71,22 @@ func TestOrdinaryFilesGiveTheCleanTable(t *testing.T) {
 		source        Source
 		text, warning string
 	}{
-		"clean":                               {text: clean},
-		"byte-order mark":                     {text: "\ufeff" + replace("player", `"player"`)},
-		"UTF-16":                              {text: encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), replace(",", "\t"))},
-		"UTF-16 without a mark":               {text: encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean)},
-		"UTF-32":                              {text: encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean)},
-		"a code page":                         {source: Source{Encoding: "cp1252"}, text: encoded(charmap.Windows1252, clean)},
-		"gzip":                                {text: gzipped(clean)},
+		"clean":                 {text: clean},
+		"byte-order mark":       {text: "\ufeff" + replace("player", `"player"`)},
+		"UTF-16":                {text: encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), replace(",", "\t"))},
+		"UTF-16 without a mark": {text: encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean)},
+		"UTF-32":                {text: encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean)},
+		"a code page":           {source: Source{Encoding: "cp1252"}, text: encoded(charmap.Windows1252, clean)},
+		"gzip":                  {text: gzipped(clean)},
+		"zstd":                  {text: zstdOf(clean)},
+		"psql's table":          {text: " player | game | action\n--------+------+-------\n" + replace("player,game,action\n", "", ",", " | ") + "(4 rows)\n", warning: "(4 rows)"},
+		"MySQL's table":         {text: "+---+---+\n|player|game|action|\n+---+---+\n|Zürich|1|1234.5|\n|Zürich|2|-2|\n|Bern|1|0.25|\n|Bern|2|4|\n+---+---+\n"},
+		"R's write.table":       {text: `"player" "game" "action"` + "\n\"1\" \"Zürich\" 1 1234.5\n\"2\" \"Zürich\" 2 -2\n\"3\" \"Bern\" 1 0.25\n\"4\" \"Bern\" 2 4\n", warning: "one field short"},
+		"R's write.table, wide": {source: Source{Shape: schema.Shape{Layout: schema.LayoutWide}}, text: "1\t2\nZürich\t1234.5\t-2\nBern\t0.25\t4\n", warning: "one field short"},
+		"pandas' levels":        {source: wide, text: ",action,action\ngame,1,2\nname,,\nZürich,1234.5,-2\nBern,0.25,4\n", warning: "above the header"},
+		"JSON Lines": {text: "\ufeff" + `{"player":"Z\u00fcrich","game":1,"action":1234.5,"tags":[]}` + "\r\n\n" + `{"action":-2,"game":2,"player":"Zürich"}
+			{"player":"Bern","game":1,"action":"0.25"}
+			{"player":"Bern","game":2,"action":4e0}`},
 		"CRLF":                                {text: replace("\n", "\r\n")},
 		"CR":                                  {text: replace("\n", "\r")},
 		"no last line end":                    {text: strings.TrimSpace(clean)},
@@ -132,6 +147,12 @@ func TestUnclearFilesAreRefused(t *testing.T) {
 		"1.234 by semicolons":   {text: "player;game;action\na;1;1.234\n", want: []string{"line 2", "--decimal"}},
 		"1.234 and 987 by tabs": {text: "player\tgame\taction\na\t1\t987\nb\t1\t1.234\n", want: []string{"line 3", "--decimal"}},
 		"gzip cut short":        {text: gzipped(clean)[:60], want: []string{"gzip", "cut short"}},
+		"zstd cut short":        {text: zstdOf(clean)[:40], want: []string{"zstd", "cut short"}},
+		"a JSON array":          {text: `[{"player":"a"}]`, want: []string{"JSON Lines", "jq"}},
+		"JSON cut short":        {text: `{"player":"a","game":1,"action":2}` + "\n" + `{"player":"b","game":1,"action":2`, want: []string{"line 2", "cut short"}},
+		"a nested action":       {text: `{"player":"a","game":1,"action":[2]}`, want: []string{"line 1", "nested"}},
+		"only decimal commas":   {text: "player,game,action\na,1,4,5\nb,1,2,5\n", want: []string{"line 2", "quotes"}},
+		"levels that repeat":    {source: Source{Shape: schema.Shape{Layout: schema.LayoutWide}}, text: ",action,price\ngame,1,1\nplayer,,\na,1,2\n", want: []string{"several rows"}},
 		"xls":                   {text: "\xd0\xcf\x11\xe0\xa1\xb1", want: []string{".xlsx"}},
 		"binary":                {text: strings.Repeat("\x00\x00\x00\x07", 20), want: []string{"not CSV"}},
 		"a bad encoding":        {source: Source{Encoding: "klingon"}, text: clean, want: []string{"--encoding"}},
@@ -203,6 +224,7 @@ func TestAWrittenTableComesBack(t *testing.T) {
 func FuzzSource(f *testing.F) {
 	for i, seed := range mutate.Seeds(1000,
 		clean, "T\n\nplayer;1;2\na;1,5;NA\nb;2%;3\n\nNote: x", "game\ta\tb\n1/2/24\t1\t2\n", gzipped(clean),
+		`{"player":"a","game":1,"action":2}`,
 		",x,y\n\"a\"\"\",1,\nTotal,1,\n", "\xff\xfeg\x00a\x00m\x00e\x00,\x00a\x00\n\x001\x00,\x002\x00",
 	) {
 		f.Add(seed, uint8(i))

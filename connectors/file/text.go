@@ -15,6 +15,8 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
+	"github.com/graphlearn/graphlearn/internal/reading/locale"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 )
 
@@ -25,7 +27,7 @@ const sampleBytes = 1 << 20
 var excelHint = regexp.MustCompile(`^"?sep=([[:punct:]\t])"?[\r\n]`)
 
 // openText finds a text file's delimiter and header. keys are the column names to look for.
-func openText(in *input, encodingName, delimiterName string, keys []string) (*grid, error) {
+func openText(in *input, encodingName, delimiterName string, keys []string) (*table, error) {
 	delimiters, err := parseDelimiter(delimiterName)
 	if err != nil {
 		return nil, err
@@ -38,6 +40,9 @@ func openText(in *input, encodingName, delimiterName string, keys []string) (*gr
 	if err != nil {
 		return nil, err
 	}
+	if jsonStart.Match(sample) {
+		return openJSONLines(sample, decoded)
+	}
 	if hint := excelHint.FindSubmatch(sample); hint != nil {
 		if delimiterName == "" {
 			delimiters = string(hint[1])
@@ -45,7 +50,7 @@ func openText(in *input, encodingName, delimiterName string, keys []string) (*gr
 		sample = sample[len(hint[0])-1:] // keeps the line end, and so the line numbers
 	}
 	if n := len(sample); bytes.IndexByte(sample[:min(n, 4)], 0) >= 0 || bytes.Count(sample, []byte{0}) > max(8, n/8) {
-		return nil, fault.Invalid("it is not CSV, TSV, Parquet or xlsx; if it is text, name its encoding with --encoding")
+		return nil, fault.Invalid("it is not CSV, TSV, JSON Lines, Parquet or xlsx; if it is text, name its encoding with --encoding")
 	}
 
 	var best headerGuess
@@ -55,8 +60,26 @@ func openText(in *input, encodingName, delimiterName string, keys []string) (*gr
 			best, delimiter = guess, d
 		}
 	}
-	g := &grid{next: textRows(io.MultiReader(bytes.NewReader(sample), decoded), delimiter), noun: "line", delimiter: delimiter}
-	return g, g.readHeader(best.line)
+	// R's write.table divides by spaces. So do sentences, which is why they come last.
+	if best.width < 2 && delimiterName == "" {
+		if guess := guessHeader(textRows(bytes.NewReader(sample), ' '), keys); guess.matches == len(keys) && guess.alike > 1 || guess.rowNames {
+			best, delimiter = guess, ' '
+		}
+	}
+	// Between commas, a field too many on every line may as well be a decimal comma. R puts its row names in quotes.
+	best.rowNames = best.rowNames && (delimiter != ',' || bytes.Contains(sample, []byte("\n\"")))
+	g := &grid{next: textRows(io.MultiReader(bytes.NewReader(sample), decoded), delimiter), noun: "line", delimiter: delimiter, decoded: decoded != in.Reader}
+	if err := g.readHeader(best); err != nil {
+		return nil, err
+	}
+	options := tabulate.Options{RowNoun: "line", Custom: locale.EitherLikely, Guarded: true}
+	switch delimiter {
+	case ',':
+		options.Custom = locale.PointLikely
+	case ';':
+		options.Custom = locale.CommaLikely
+	}
+	return &table{columns: columnsNamed(g.header), options: options, rows: g}, nil
 }
 
 func textRows(r io.Reader, delimiter byte) rowReader {
@@ -81,7 +104,7 @@ func parseDelimiter(name string) (string, error) {
 		return "\t", nil
 	}
 	if len(name) != 1 || name[0] > '~' || strings.Contains("\"\r\n", name) {
-		return "", fault.Invalid(`--delimiter is %s: it must be "tab" or one ASCII character, such as ";"`, tabulate.Quote(name))
+		return "", fault.Invalid(`--delimiter is %s: it must be "tab" or one ASCII character, such as ";"`, phrase.Quote(name))
 	}
 	return name, nil
 }
@@ -132,7 +155,7 @@ func findEncoding(name string) (encoding.Encoding, error) {
 	}
 	switch found {
 	case nil, encoding.Replacement:
-		return nil, fault.Invalid("--encoding %s is unknown: give a name such as windows-1252, windows-1251, iso-8859-2, macintosh, cp850, shift_jis, gbk or utf-16le", tabulate.Quote(name))
+		return nil, fault.Invalid("--encoding %s is unknown: give a name such as windows-1252, windows-1251, iso-8859-2, macintosh, cp850, shift_jis, gbk or utf-16le", phrase.Quote(name))
 	case unicode.UTF8:
 		return nil, nil // its decoder would hide bad bytes
 	}

@@ -10,11 +10,13 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/locale"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// Ties is a file of known or possible ties: CSV, TSV or xlsx with the columns source and target.
+// Ties is a file of known or possible ties, in any format of a [Source], with the columns source and target.
 // Where it has a column weight, a row of weight 0 is no tie.
 type Ties struct {
 	// Path is the file, or "-" for standard input.
@@ -69,65 +71,46 @@ func (f tieFile) read(ctx context.Context, visit func(source, target string, wei
 }
 
 func (f tieFile) scan(ctx context.Context, visit func(source, target string, weight float64) error) (warnings []string, err error) {
-	defer refuseDamage("file", &err)
-	names := []string{"source", "target"}
-	in, err := openInput(ctx, f.path, nil)
-	if err != nil {
-		return nil, err
-	}
-	defer in.close()
-	var g *grid
-	switch in.format {
-	case parquetFormat:
-		err = fault.Invalid("a file of ties must be CSV, TSV or xlsx, and this is Parquet: save it as CSV")
-	case xlsxFormat:
-		var closeBook func()
-		if g, closeBook, err = openWorkbook(ctx, in, "", names); err == nil {
-			defer closeBook()
-		}
-	default:
-		g, err = openText(in, "", "", names)
-	}
-	if err != nil {
-		return nil, err
-	}
-	err = f.eachTie(g, visit)
-	return g.warnings, err
+	err = Source{}.withTable(ctx, f.path, []string{"source", "target"}, func(_ *input, t *table) error {
+		err := f.eachTie(t, visit)
+		warnings = t.rows.findings().warnings
+		return err
+	})
+	return warnings, err
 }
 
-func (f tieFile) eachTie(g *grid, visit func(source, target string, weight float64) error) error {
-	column := func(name string) int {
-		return slices.IndexFunc(g.header, func(heading string) bool { return tabulate.SameName(heading, name) })
-	}
-	keys, weights := []int{column("source"), column("target")}, []int{column("weight")}
+func (f tieFile) eachTie(t *table, visit func(source, target string, weight float64) error) error {
+	keys, weights := []int{t.find("source"), t.find("target")}, []int{t.find("weight")}
 	if slices.Contains(keys, -1) {
-		return fault.Invalid("a file of ties needs the columns source and target, and this has %s: rename them", tabulate.List(g.header, 30))
+		return fault.Invalid("a file of ties needs the columns source and target, and this has %s: rename them", phrase.List(t.names(), 30))
 	}
 	if weights[0] < 0 {
 		weights = nil
 	}
-	guarded := guardedTies{visit: visit}
-	err := g.eachRow(keys, weights, func(row record, line int) error {
-		for len(row) < len(g.header) {
-			row = append(row, nil)
-		}
+	guarded, cells, noun := guardedTies{visit: visit}, make([]raw.Cell, len(t.columns)), t.options.RowNoun
+	var text []byte
+	textOf := func(at int) []byte {
+		text = cells[at].AppendText(text[:0], t.columns[at].Type)
+		return text
+	}
+	err := t.rows.each(wanted{used: slices.Concat(keys, weights), keys: keys, actions: weights}, cells, func(line int) error {
 		var ends [2]string
 		for end, at := range keys {
-			ends[end] = string(row[at])
+			ends[end] = string(textOf(at))
 			// The table's message would advise --encoding, which does not reach this file.
 			if !utf8.ValidString(ends[end]) {
-				return fault.Invalid("%s %d: the %s %s is not UTF-8: save the file as UTF-8", g.noun, line, g.header[at], tabulate.Quote(ends[end]))
+				return fault.Invalid("%s %d: the %s %s is not UTF-8: save the file as UTF-8", noun, line, t.columns[at].Name, phrase.Quote(ends[end]))
 			}
-			if problem := tabulate.TextProblem(ends[end]); problem != "" {
-				return fault.Invalid("%s %d: the %s %s; each row must name two players", g.noun, line, g.header[at], problem)
+			if problem := raw.TextProblem(ends[end]); problem != "" {
+				return fault.Invalid("%s %d: the %s %s; each row must name two players", noun, line, t.columns[at].Name, problem)
 			}
 		}
 		weight := 1.0
 		for _, at := range weights {
-			if value, ok := parseWeight(row[at], g.delimiter); ok {
+			if value, ok := parseWeight(textOf(at), t.options.Custom); ok && t.columns[at].Type != raw.Opaque {
 				weight = value
 			} else if f.needsWeights {
-				return fault.Invalid("%s %d: the weight %s is not a number: correct it", g.noun, line, tabulate.Quote(string(row[at])))
+				return fault.Invalid("%s %d: the weight %s is not a number: correct it", noun, line, phrase.Quote(string(text)))
 			}
 		}
 		if weight == 0 {
@@ -142,15 +125,15 @@ func (f tieFile) eachTie(g *grid, visit func(source, target string, weight float
 }
 
 // parseWeight tries first the decimal mark that goes with the delimiter.
-func parseWeight(text []byte, delimiter byte) (float64, bool) {
+func parseWeight(text []byte, custom locale.Custom) (float64, bool) {
 	likely, other := schema.DecimalPoint, schema.DecimalComma
-	if delimiter == ';' {
+	if custom == locale.CommaLikely {
 		likely, other = other, likely
 	}
-	if weight, ok := tabulate.ParseNumber(text, likely); ok {
+	if weight, ok := locale.NumberWith(text, likely); ok {
 		return weight, true
 	}
-	return tabulate.ParseNumber(text, other)
+	return locale.NumberWith(text, other)
 }
 
 // guardedTies holds back the few rows in which an id has an apostrophe before a formula.

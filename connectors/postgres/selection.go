@@ -10,6 +10,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
+	"github.com/graphlearn/graphlearn/internal/reading/roles"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/internal/storage/pgconnect"
 )
@@ -17,8 +19,8 @@ import (
 // selection is the statement that reads a source, and what its values mean.
 type selection struct {
 	sql     string
-	plan    *tabulate.Plan
-	columns []tabulate.Column
+	plan    *roles.Plan
+	columns []raw.Column
 	fields  []field // of the statement's result
 }
 
@@ -56,13 +58,13 @@ func (s Source) prepare(ctx context.Context, session *session, partition string)
 	if err != nil {
 		return nil, err
 	}
-	sel.columns = make([]tabulate.Column, len(described.Fields))
+	sel.columns = make([]raw.Column, len(described.Fields))
 	all := make([]field, len(described.Fields))
 	for i, f := range described.Fields {
 		sel.columns[i], all[i] = types.describe(f)
 		all[i].column = i
 	}
-	if sel.plan, err = tabulate.NewPlan(s.Shape, sel.columns, partition); err != nil {
+	if sel.plan, err = roles.NewPlan(s.Shape, sel.columns, partition); err != nil {
 		return nil, err
 	}
 
@@ -96,13 +98,13 @@ func (sel *selection) stream(ctx context.Context, session *session) (*tabulate.B
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	result := session.conn.PgConn().ExecParams(ctx, sel.sql, nil, nil, nil, formats)
-	cells := make([]tabulate.Cell, len(sel.columns))
+	cells := make([]raw.Cell, len(sel.columns))
 	for row := 1; result.NextRow(); row++ {
 		for i, value := range result.Values() {
 			switch f := &sel.fields[i]; {
 			case f.decode == nil:
 			case value == nil:
-				cells[f.column].Kind = tabulate.Null
+				cells[f.column].Kind = raw.Null
 			default:
 				f.decode(value, &cells[f.column])
 			}

@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
 )
 
 // decoder makes a cell of a value that is not NULL.
@@ -21,7 +21,7 @@ import (
 // A type whose text depends on a setting (DateStyle, TimeZone, lc_monetary,
 // extra_float_digits) comes in binary. The settings themselves are left alone,
 // since a query may rely on them.
-type decoder func(value []byte, c *tabulate.Cell)
+type decoder func(value []byte, c *raw.Cell)
 
 const (
 	moneyOID     = 790
@@ -32,7 +32,7 @@ const (
 
 // typeFacts is what a result's description leaves out.
 type typeFacts struct {
-	custom     map[uint32]tabulate.Column // an enum's labels, and whether the type is citext
+	custom     map[uint32]raw.Column // an enum's labels, and whether the type is citext
 	moneyScale int
 }
 
@@ -41,7 +41,7 @@ const customTypeSQL = `
 	FROM pg_catalog.pg_type t WHERE oid = $1`
 
 func loadTypes(ctx context.Context, conn *pgx.Conn, fields []pgconn.FieldDescription) (*typeFacts, error) {
-	facts := &typeFacts{custom: map[uint32]tabulate.Column{}}
+	facts := &typeFacts{custom: map[uint32]raw.Column{}}
 	for _, f := range fields {
 		if column, known := facts.custom[f.DataTypeOID]; f.DataTypeOID >= firstUserOID && !known {
 			if err := conn.QueryRow(ctx, customTypeSQL, f.DataTypeOID).Scan(&column.CaseBlind, &column.Labels); err != nil {
@@ -57,73 +57,73 @@ func loadTypes(ctx context.Context, conn *pgx.Conn, fields []pgconn.FieldDescrip
 }
 
 // describe chooses how to fetch a column. The server describes a domain as its base type.
-func (facts *typeFacts) describe(f pgconn.FieldDescription) (tabulate.Column, field) {
-	t, format, decode := tabulate.Numeric, int16(pgtype.BinaryFormatCode), decoder(nil)
+func (facts *typeFacts) describe(f pgconn.FieldDescription) (raw.Column, field) {
+	t, format, decode := raw.Numeric, int16(pgtype.BinaryFormatCode), decoder(nil)
 	switch f.DataTypeOID {
 	case pgtype.Int2OID:
-		decode = func(v []byte, c *tabulate.Cell) {
-			c.Kind, c.Int = tabulate.Int, int64(int16(binary.BigEndian.Uint16(v)))
+		decode = func(v []byte, c *raw.Cell) {
+			c.Kind, c.Int = raw.Int, int64(int16(binary.BigEndian.Uint16(v)))
 		}
 	case pgtype.Int4OID:
-		decode = func(v []byte, c *tabulate.Cell) {
-			c.Kind, c.Int = tabulate.Int, int64(int32(binary.BigEndian.Uint32(v)))
+		decode = func(v []byte, c *raw.Cell) {
+			c.Kind, c.Int = raw.Int, int64(int32(binary.BigEndian.Uint32(v)))
 		}
 	case pgtype.Int8OID:
-		decode = func(v []byte, c *tabulate.Cell) { c.Kind, c.Int = tabulate.Int, int64(binary.BigEndian.Uint64(v)) }
+		decode = func(v []byte, c *raw.Cell) { c.Kind, c.Int = raw.Int, int64(binary.BigEndian.Uint64(v)) }
 	case pgtype.Float4OID:
-		decode = func(v []byte, c *tabulate.Cell) {
-			c.Kind, c.Float = tabulate.Float, tabulate.Widen(math.Float32frombits(binary.BigEndian.Uint32(v)))
+		decode = func(v []byte, c *raw.Cell) {
+			c.Kind, c.Float = raw.Float, raw.Widen(math.Float32frombits(binary.BigEndian.Uint32(v)))
 		}
 	case pgtype.Float8OID:
-		decode = func(v []byte, c *tabulate.Cell) {
-			c.Kind, c.Float = tabulate.Float, math.Float64frombits(binary.BigEndian.Uint64(v))
+		decode = func(v []byte, c *raw.Cell) {
+			c.Kind, c.Float = raw.Float, math.Float64frombits(binary.BigEndian.Uint64(v))
 		}
 	case pgtype.BoolOID:
-		t, decode = tabulate.Untyped, func(v []byte, c *tabulate.Cell) { c.Kind, c.Int = tabulate.Bool, int64(v[0]) }
+		t, decode = raw.Untyped, func(v []byte, c *raw.Cell) { c.Kind, c.Int = raw.Bool, int64(v[0]) }
 	case moneyOID:
 		decode = facts.decodeMoney
 	case pgtype.DateOID:
-		t, decode = tabulate.Date, decodeDate
+		t, decode = raw.Date, decodeDate
 	case pgtype.TimestampOID:
-		t, decode = tabulate.Timestamp, decodeTimestamp
+		t, decode = raw.Timestamp, decodeTimestamp
 	case pgtype.TimestamptzOID:
-		t, decode = tabulate.Instant, decodeTimestamp
+		t, decode = raw.Instant, decodeTimestamp
 	case pgtype.NumericOID, pgtype.OIDOID:
 		format, decode = pgtype.TextFormatCode, decodeText
 	case pgtype.BPCharOID:
-		t, format = tabulate.String, pgtype.TextFormatCode
-		decode = func(v []byte, c *tabulate.Cell) { decodeText(bytes.TrimRight(v, " "), c) }
+		t, format = raw.String, pgtype.TextFormatCode
+		decode = func(v []byte, c *raw.Cell) { decodeText(bytes.TrimRight(v, " "), c) }
 	default:
-		t, format, decode = tabulate.String, pgtype.TextFormatCode, decodeText
+		t, format, decode = raw.String, pgtype.TextFormatCode, decodeText
 	}
 	column := facts.custom[f.DataTypeOID]
 	column.Name, column.Type = f.Name, t
 	return column, field{format: format, decode: decode}
 }
 
-func decodeText(v []byte, c *tabulate.Cell) { c.Kind, c.Text = tabulate.Text, v }
+func decodeText(v []byte, c *raw.Cell) { c.Kind, c.Text = raw.Text, v }
 
-func (facts *typeFacts) decodeMoney(v []byte, c *tabulate.Cell) {
+func (facts *typeFacts) decodeMoney(v []byte, c *raw.Cell) {
 	cents := int64(binary.BigEndian.Uint64(v))
-	c.Kind, c.Float = tabulate.Float, float64(cents)/math.Pow10(facts.moneyScale)
+	c.Kind, c.Float = raw.Float, float64(cents)/math.Pow10(facts.moneyScale)
 	if cents > 1<<53 || cents < -1<<53 { // the division would round a second time
 		c.Float, _ = strconv.ParseFloat(strconv.FormatInt(cents, 10)+"e-"+strconv.Itoa(facts.moneyScale), 64)
 	}
 }
 
-func decodeDate(v []byte, c *tabulate.Cell) {
+func decodeDate(v []byte, c *raw.Cell) {
 	const limit = (math.MaxInt64 - microsTo2000) / microsPerDay
 	days := int64(int32(binary.BigEndian.Uint32(v)))
 	setTime(c, days*microsPerDay, -limit < days && days < limit)
 }
 
-func decodeTimestamp(v []byte, c *tabulate.Cell) {
+func decodeTimestamp(v []byte, c *raw.Cell) {
 	micros := int64(binary.BigEndian.Uint64(v))
 	setTime(c, micros, micros != math.MinInt64 && micros < math.MaxInt64-microsTo2000)
 }
 
-func setTime(c *tabulate.Cell, micros int64, finite bool) {
-	if c.Kind, c.Int = tabulate.Int, micros+microsTo2000; !finite {
-		c.Kind, c.Text = tabulate.Bad, []byte("infinity, or a time too far off")
+func setTime(c *raw.Cell, micros int64, finite bool) {
+	if c.Kind, c.Int = raw.Int, micros+microsTo2000; !finite {
+		c.Kind, c.Text = raw.Bad, []byte("infinity, or a time too far off")
 	}
 }

@@ -103,7 +103,7 @@ func (s *Scanner) scan() error {
 			for at < len(buf) && !s.ends[buf[at]] {
 				at++
 			}
-			value.Text = trim(buf[start:at])
+			value.Text = Trim(buf[start:at])
 		}
 		s.record = append(s.record, value)
 		if at < len(buf) && buf[at] == s.delimiter {
@@ -163,7 +163,8 @@ func (s *Scanner) quoted(buf []byte, line int) (text []byte, length int, err err
 	return s.unquoted[start:], length, nil
 }
 
-func trim(text []byte) []byte {
+// Trim removes the padding around a field.
+func Trim(text []byte) []byte {
 	if n := len(text); n == 0 || text[0]-'!' <= '~'-'!' && text[n-1]-'!' <= '~'-'!' {
 		return text
 	}

@@ -89,8 +89,10 @@ func (d *Dictionary) GameOrder(dates schema.DateOrder, headings bool) (Axis, err
 	if d.times != nil {
 		return d.sorted(byTime(d.times), false), nil
 	}
-	if labels := (schema.IDs{Text: d.Column.Labels}).Index(); len(labels) > 0 {
-		return d.sorted(func(a, b int) int { return labels[d.Text[a]] - labels[d.Text[b]] }, false), nil
+	if labels := d.Column.Labels; len(labels) > 0 {
+		if place := Locate(d.Text, schema.IDs{Text: labels}).Place; !slices.Contains(place, Absent) {
+			return d.sorted(byKey(place), false), nil
+		}
 	}
 	if values, ok := parseAll(d.Text, locale.PlainInteger); ok {
 		return d.sorted(byKey(values), !d.declaredAsText()), nil

@@ -16,7 +16,7 @@ import (
 
 // SumEvents adds up the entries of each cell, and empties the list. A cell of nothing but
 // gaps is NaN, and a sum may be 0 or below, until [SettleEvents] has run.
-func SumEvents(entries *Entries, players, games ident.Axis) (*schema.Cells, error) {
+func SumEvents(entries *Entries, players, games ident.Axis, threads parallel.Threads) (*schema.Cells, error) {
 	n, count := players.IDs.Len(), int(entries.count)
 	if err := memory.Require(12*entries.count+16*int64(n), fmt.Sprintf("an event log of %d rows", count)); err != nil {
 		return nil, err
@@ -24,7 +24,7 @@ func SumEvents(entries *Entries, players, games ident.Axis) (*schema.Cells, erro
 	entries.Renumber(players.Place, games.Place)
 	events := byPlayer(n, count, entries.All)
 	*entries = Entries{}
-	sortRows(events)
+	sortRows(events, threads)
 
 	kept, start := 0, 0
 	for i := range n {
@@ -63,9 +63,9 @@ func byPlayer(players, count int, entries iter.Seq[*Entry]) *schema.Cells {
 }
 
 // sortRows puts each player's entries in the order of their games.
-func sortRows(cells *schema.Cells) {
+func sortRows(cells *schema.Cells, threads parallel.Threads) {
 	const playersInATask = 1024
-	parallel.Threads(0).For(len(cells.Starts)-1, playersInATask, func(_, lo, hi int) {
+	threads.For(len(cells.Starts)-1, playersInATask, func(_, lo, hi int) {
 		var keys []uint64 // a game, then the entry's position: integers sort much faster than pairs
 		var unsorted []float64
 		for i := lo; i < hi; i++ {

@@ -102,6 +102,6 @@ func reorderEvents(events *schema.Cells, players, games []uint32) *schema.Cells 
 			}
 		}
 	})
-	sortRows(moved)
+	sortRows(moved, 1)
 	return moved
 }

@@ -121,3 +121,12 @@ func CountNames(names, headings []string) int {
 	}
 	return count
 }
+
+// Names reports whether a shape asks for a column.
+func Names(s schema.Shape, column string) bool {
+	names := slices.Concat(KeyNames(s), s.PlayerProperties, s.IgnoreColumns)
+	for _, control := range s.ControlFor {
+		names = append(names, strings.TrimSuffix(strings.TrimSuffix(control, ":"+string(Number)), ":"+string(Category)))
+	}
+	return CountNames([]string{column}, names) > 0
+}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/failure/memory"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/internal/reading/ident"
 	"github.com/graphlearn/graphlearn/internal/reading/locale"
 	"github.com/graphlearn/graphlearn/internal/reading/phrase"
@@ -33,7 +34,8 @@ type Options struct {
 	// Guarded says that ids may carry the apostrophe that keeps a spreadsheet from running them.
 	Guarded bool
 	// ReadAt goes to each table.
-	ReadAt time.Time
+	ReadAt  time.Time
+	Threads parallel.Threads
 }
 
 // Builder takes the rows of a source, in any order, and makes its tables.

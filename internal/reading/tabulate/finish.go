@@ -96,7 +96,7 @@ func (p *part) fill(t *schema.Table) (err error) {
 	}
 	t.Players, t.Games, t.GameOrderGuess = players.IDs, games.IDs, games.Guess
 	if p.isLog() {
-		t.Events, err = matrix.SumEvents(&p.actions, players, games)
+		t.Events, err = matrix.SumEvents(&p.actions, players, games, p.options.Threads)
 	} else {
 		t.Actions, err = p.layOut(players, games)
 	}
