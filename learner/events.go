@@ -2,7 +2,6 @@ package learner
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -188,8 +187,4 @@ func (t *eventTable) eventBenefits(g *sparse.Matrix) *schema.Cells {
 		floats.Scale(1/(1+t.Fit.Theta2), b.Values)
 	}
 	return b
-}
-
-func logSize(table *schema.Table) string {
-	return fmt.Sprintf("a log of %d players in %d games", table.Players.Len(), table.Games.Len())
 }

@@ -2,6 +2,7 @@ package learner
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -23,7 +24,7 @@ func (s Settings) checkLog(table *schema.Table) error {
 		// The short table, as it is and normalised.
 		bytes += 2 * 8 * n * min(n, int64(table.Games.Len()))
 	}
-	return memory.Require(bytes, "learning from "+logSize(table))
+	return memory.Require(bytes, fmt.Sprintf("learning from a log of %d players in %d games", n, table.Games.Len()))
 }
 
 func (s Settings) checkLogSettings(table *schema.Table) error {

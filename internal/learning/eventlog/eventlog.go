@@ -91,7 +91,7 @@ func Weigh(ctx context.Context, cells *schema.Cells, games int, options Options)
 	if found.Signal, found.Explained, err = b.signal(ctx); err != nil {
 		return nil, err
 	}
-	found.Score = newRanking(l, found).score
+	found.Score = newRanking(b, found).score
 	return found, nil
 }
 

@@ -15,19 +15,23 @@ import (
 // and does better where friends share a taste more than they copy each other.
 type ranking struct {
 	*eventLog
-	found *Result
-	// A player's pairs with later players are found.Edges from starts[i] up to starts[i+1].
+	pairs []schema.Edge
+	// copies has the games that are expected to have passed between each pair.
+	copies []float32
+	// A player's pairs with later players are those from starts[i] up to starts[i+1].
 	starts []int
 	trust  float64
 }
 
-func newRanking(l *eventLog, found *Result) *ranking {
+func newRanking(b *beliefs, found *Result) *ranking {
+	l := b.eventLog
 	// One shared game gives resource allocation at most 1/2. At this weight a sure tie,
 	// over which three games or more have passed, outranks that if the model holds.
 	const fullTrust = 1.0 / 6
-	r := &ranking{eventLog: l, found: found, starts: make([]int, l.n+1), trust: fullTrust * found.Explained}
-	for _, e := range found.Edges {
-		r.starts[e.Source+1]++
+	r := &ranking{eventLog: l, pairs: found.Edges, copies: make([]float32, len(b.pairs)), starts: make([]int, l.n+1), trust: fullTrust * found.Explained}
+	for e, edge := range found.Edges {
+		r.starts[edge.Source+1]++
+		r.copies[e] = float32(b.pairs[e].probability * b.pairs[e].copies)
 	}
 	for i := range l.n {
 		r.starts[i+1] += r.starts[i]
@@ -41,9 +45,8 @@ func (r *ranking) score(i, j int) float64 {
 	// Too small to outweigh a shared game, this puts the active first among pairs that share none.
 	score := 1e-3 * float64(r.size[i]) * float64(r.size[j]) / float64(r.cells) / float64(r.n)
 	r.eachShared(i, j, func(a, b int) { score += r.allocation(a, b) })
-	if at, ok := slices.BinarySearchFunc(r.found.Edges[r.starts[i]:r.starts[i+1]], j, func(e schema.Edge, j int) int { return e.Target - j }); ok {
-		e := r.starts[i] + at
-		score += r.trust * r.found.Probability[e] * r.found.Edges[e].Weight * float64(r.size[i]+r.size[j])
+	if at, ok := slices.BinarySearchFunc(r.pairs[r.starts[i]:r.starts[i+1]], j, func(e schema.Edge, j int) int { return e.Target - j }); ok {
+		score += r.trust * float64(r.copies[r.starts[i]+at])
 	}
 	return score
 }
