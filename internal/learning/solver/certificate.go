@@ -93,8 +93,10 @@ type certificate struct {
 
 // certify scans all pairs outside the working set, and sets Gap and Converged.
 func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
-	if s.descent.fit, err = s.evaluate(ctx, s.set.w, s.set.pull, 0); err != nil {
-		return nil, err
+	if !s.descent.current || s.model.slips() {
+		if s.descent.fit, err = s.evaluate(ctx, s.set.w, s.set.pull, 0); err != nil {
+			return nil, err
+		}
 	}
 	o := s.measure()
 	// Pairs just under the level come along, or each would cost a scan when it rises.

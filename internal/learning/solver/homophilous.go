@@ -74,6 +74,8 @@ func (m *homophilous) evaluate(ctx context.Context, g *sparse.Matrix, slip float
 	}), nil
 }
 
+func (m *homophilous) slips() bool { return true }
+
 // setBias splits -theta2 ‖b_i - b_j‖² / 2 into a product and a part for each player.
 func (m *homophilous) setBias(lo, hi int) {
 	for i := lo; i < hi; i++ {

@@ -17,6 +17,8 @@ type model interface {
 	// evaluate returns the fit at g. It may err by the share slip of the change
 	// since the last call.
 	evaluate(ctx context.Context, g *sparse.Matrix, slip float64) (float64, error)
+	// slips says whether evaluate makes use of that allowance.
+	slips() bool
 	// pull gives each pair's pull at the last g.
 	pull() *scan.Form
 	// stiffness estimates, for each player, the fit's curvature along that player's pairs in g.
@@ -81,6 +83,8 @@ func (m *independent) firstPull() *scan.Form {
 func (m *independent) evaluate(_ context.Context, g *sparse.Matrix, _ float64) (float64, error) {
 	return m.weight * m.residual(g), nil
 }
+
+func (m *independent) slips() bool { return false }
 
 func (m *independent) pull() *scan.Form {
 	scale := m.weight * m.Beta

@@ -85,7 +85,7 @@ type solve struct {
 	Status
 	model   model
 	theta1  float64
-	n       int
+	n, k    int
 	set     *workingSet
 	scanner scan.Scanner
 	descent descent
@@ -108,7 +108,7 @@ var errRounding = errors.New("the gap is NaN")
 
 func run(ctx context.Context, problem Problem, options Options) (*Solution, error) {
 	problem = compress(problem, options.Threads)
-	s := &solve{Options: options, n: problem.N, scanner: scan.Scanner{Threads: options.Threads}}
+	s := &solve{Options: options, n: problem.N, k: problem.K, scanner: scan.Scanner{Threads: options.Threads}}
 	s.model, s.theta1 = newModel(problem, options), problem.Theta1
 	if least := leastEdges(problem); least > float64(s.MaxEdges) {
 		return nil, &TooDenseError{int(least)}

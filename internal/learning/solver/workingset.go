@@ -87,12 +87,18 @@ func (s *workingSet) matrix(w []float64) *sparse.Matrix {
 	g := s.g
 	g.Threads.For(g.Size(), 128, func(_, lo, hi int) {
 		columns, values, end := g.Columns, g.Values, s.rows[lo]
+		// Fetching the weights in a loop of their own lets many wait on memory at once.
+		fetched := values[end:s.rows[hi]]
+		for e, pair := range s.pairOf[end:s.rows[hi]] {
+			fetched[e] = w[pair]
+		}
 		for i := lo; i < hi; i++ {
 			g.Starts[i] = end
-			partners := s.columns[s.rows[i]:s.rows[i+1]]
-			for e, pair := range s.pairOf[s.rows[i]:s.rows[i+1]] {
-				columns[end], values[end] = partners[e], w[pair]
-				end += oneIfWeighted(w[pair])
+			weights := values[s.rows[i]:s.rows[i+1]]
+			for e, partner := range s.columns[s.rows[i]:s.rows[i+1]] {
+				weight := weights[e]
+				columns[end], values[end] = partner, weight
+				end += oneIfWeighted(weight)
 			}
 			g.Ends[i] = end
 		}

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
-	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
 // Form scores the pair (i, j) as the sum over its terms of Scale Left_i·Right_j,
@@ -38,25 +37,20 @@ func (f *Form) At(i, j int) float64 {
 
 // Row sets dst to the scores of player i with each of the others.
 func (f *Form) Row(dst []float64, i int, others []int32) {
-	if f.Bias == nil {
-		clear(dst)
-	} else {
-		for e, j := range others {
-			dst[e] = f.Bias[i] + f.Bias[j]
-		}
-	}
+	f.biases(dst, i, others)
 	for _, t := range f.Terms {
 		kernel.AddDots(dst, t.Scale, f.row(t.Left, i), t.Right, others)
 	}
 }
 
-// Score sets dst to the score of each pair.
-func (f *Form) Score(dst []float64, pairs *Pairs, threads parallel.Threads) {
-	threads.For(f.N, max(16, 1<<12/f.K), func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			f.Row(dst[pairs.Starts[i]:pairs.Starts[i+1]], i, pairs.Of(i))
-		}
-	})
+func (f *Form) biases(dst []float64, i int, others []int32) {
+	if f.Bias == nil {
+		clear(dst)
+		return
+	}
+	for e, j := range others {
+		dst[e] = f.Bias[i] + f.Bias[j]
+	}
 }
 
 func (f *Form) bias(i int) float64 {
