@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/learning/solver"
@@ -19,8 +20,9 @@ func paperMethod(setThetas func(problem *solver.Problem, settings Settings, ridg
 		return problem
 	}
 	return method{
-		settings: []string{"thetas"},
-		beta:     betaGiven,
+		settings:  []string{"thetas"},
+		beta:      betaGiven,
+		takesTies: true,
 		solve: func(ctx context.Context, data *prepared, settings Settings) (*learned, error) {
 			return solvePaper(ctx, pose(data, settings), data, settings)
 		},
@@ -35,6 +37,7 @@ func solvePaper(ctx context.Context, problem solver.Problem, data *prepared, set
 	options := solver.Options{
 		Tolerance: settings.Tolerance, MaxIterations: settings.MaxIterations, MaxEdges: settings.MaxEdges,
 		Threads: settings.threads(), Seed: settings.Seed, Start: data.adopt(settings.Start),
+		Possible: data.adoptTies(data.table.PossibleTies),
 	}
 	if settings.Progress != nil {
 		options.Progress = func(s solver.Status) {
@@ -49,10 +52,23 @@ func solvePaper(ctx context.Context, problem solver.Problem, data *prepared, set
 	if err != nil {
 		return nil, err
 	}
-	return &learned{data: data, edges: solution.Network, score: solution.Scores.At, fit: schema.Fit{
+	return &learned{data: data, edges: solution.Network, score: onlyOn(options.Possible, solution.Scores.At), fit: schema.Fit{
 		Beta: problem.Beta, Theta1: problem.Theta1, Theta2: problem.Theta2,
 		Objective: solution.Objective, Gap: solution.Gap, Converged: solution.Converged, Iterations: solution.Iterations,
 	}}, nil
+}
+
+// onlyOn ranks last the pairs i < j that are not possible. Nil allows all.
+func onlyOn(possible []schema.Edge, score func(i, j int) float64) func(i, j int) float64 {
+	if possible == nil {
+		return score
+	}
+	return func(i, j int) float64 {
+		if _, ok := slices.BinarySearchFunc(possible, schema.Edge{Source: i, Target: j}, schema.Edge.Compare); !ok {
+			return -math.MaxFloat64
+		}
+		return score(i, j)
+	}
 }
 
 func valueOr[T any](given *T, fallback T) T {

@@ -102,11 +102,9 @@ func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
 	// Pairs just under the level come along, or each would cost a scan when it rises.
 	slack := s.meanShortfall(o.tau)
 	check = &certificate{tau: o.tau, keepAbove: o.tau - keepSlack*slack}
-	query := scan.Query{Floor: o.tau - addSlack*slack, Limit: leastLimit, Limits: s.limits(), Skip: &s.set.Pairs}
-	if check.found, err = s.scanner.Scan(ctx, s.model.pull(), query); err != nil {
+	if check.found, err = s.search(ctx, o.tau-addSlack*slack); err != nil {
 		return nil, err
 	}
-	s.Scans++
 	for _, pull := range check.found.Scores {
 		o.include(pull, 1)
 		check.violated = check.violated || pull > o.tau
@@ -121,6 +119,15 @@ func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
 	}
 	s.Converged = s.Gap <= s.Tolerance
 	return check, nil
+}
+
+// search finds the best pairs outside the working set whose pull is above floor.
+func (s *solve) search(ctx context.Context, floor float64) (*scan.Found, error) {
+	if s.Possible != nil {
+		return &scan.Found{}, nil
+	}
+	s.Scans++
+	return s.scanner.Scan(ctx, s.model.pull(), scan.Query{Floor: floor, Limit: leastLimit, Limits: s.limits(), Skip: &s.set.Pairs})
 }
 
 // How far under tau a pair joins the working set, and how far it leaves, in mean shortfalls.

@@ -42,6 +42,9 @@ type Options struct {
 	Threads       parallel.Threads
 	// Start, if it has any edge, is where to begin. Its weights are rescaled.
 	Start []schema.Edge
+	// Possible, unless nil, has the only pairs that may have weight: sorted, each once, the smaller
+	// player first. Their weights are ignored. Nothing is scanned, so the cost follows their number.
+	Possible []schema.Edge
 	// Seed draws Algorithm 2's first benefits at random. Without it they are A.
 	Seed     *uint64
 	Progress func(Status)
@@ -64,6 +67,7 @@ type Solution struct {
 	Network []schema.Edge
 	// Scores ranks all pairs: a weight is its score less Level, or zero. With
 	// theta1 = 0 no pair scores above Level, and those with weight score Level.
+	// Neither holds for a pair that Options.Possible leaves out.
 	Scores *scan.Form
 	Level  float64
 }
@@ -94,6 +98,10 @@ type solve struct {
 // Solve runs until the gap is within the tolerance, the iterations run out, or
 // rounding allows no more progress. Only the first counts as converged.
 func Solve(ctx context.Context, problem Problem, options Options) (*Solution, error) {
+	if options.Possible != nil && len(options.Possible) == 0 {
+		return nil, fault.Invalid("no possible tie joins two players whose actions vary, and this learner must place its weight somewhere: " +
+			"give more pairs, or leave out --possible-ties")
+	}
 	solution, err := run(ctx, problem, options)
 	// The step in B is positive definite, so only rounding can make it seem otherwise.
 	if errors.Is(err, errRounding) || errors.Is(err, sparse.ErrNotPositive) {
@@ -110,10 +118,11 @@ func run(ctx context.Context, problem Problem, options Options) (*Solution, erro
 	problem = compress(problem, options.Threads)
 	s := &solve{Options: options, n: problem.N, k: problem.K, scanner: scan.Scanner{Threads: options.Threads}}
 	s.model, s.theta1 = newModel(problem, options), problem.Theta1
-	if least := leastEdges(problem); least > float64(s.MaxEdges) {
+	if s.Possible != nil {
+		s.beginWithPossible()
+	} else if least := leastEdges(problem); least > float64(s.MaxEdges) {
 		return nil, &TooDenseError{int(least)}
-	}
-	if err := s.begin(ctx); err != nil {
+	} else if err := s.begin(ctx); err != nil {
 		return nil, err
 	}
 	goal, bestGap := s.goalAfter(0.1), math.Inf(1)
@@ -138,7 +147,9 @@ func run(ctx context.Context, problem Problem, options Options) (*Solution, erro
 		if check.seenGap < bestGap/2 {
 			keepAbove, bestGap = check.keepAbove, check.seenGap
 		}
-		s.set = s.set.merge(check.found, keepAbove)
+		if s.Possible == nil {
+			s.set = s.set.merge(check.found, keepAbove)
+		}
 		goal = s.goalAfter(min(0.1, bestGap, check.seenGap))
 	}
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
@@ -56,25 +57,32 @@ func newWorkingSet(pairs scan.Pairs, w, pull []float64, threads parallel.Threads
 
 // startingSet holds the given edges with their weights scaled to sum to n/2, or is nil if none has weight.
 func startingSet(n int, start []schema.Edge, threads parallel.Threads) *workingSet {
-	edges, total := make([]schema.Edge, 0, len(start)), 0.0
-	for _, e := range start {
-		if e.Weight > 0 && e.Weight < 1e100 && e.Source != e.Target {
-			e.Source, e.Target = scan.Owner(n, e.Source, e.Target)
-			edges = append(edges, e)
-		}
-	}
+	edges := slices.DeleteFunc(slices.Clone(start), func(e schema.Edge) bool { return !canStartFrom(e) })
 	if len(edges) == 0 {
 		return nil
+	}
+	return setOfEdges(n, edges, threads)
+}
+
+func canStartFrom(e schema.Edge) bool {
+	return e.Weight > 0 && e.Weight < 1e100 && e.Source != e.Target
+}
+
+// setOfEdges holds the edges, which it overwrites. Their weights are scaled to sum to n/2, unless all are zero.
+func setOfEdges(n int, edges []schema.Edge, threads parallel.Threads) *workingSet {
+	for e, edge := range edges {
+		edges[e].Source, edges[e].Target = scan.Owner(n, edge.Source, edge.Target)
 	}
 	slices.SortFunc(edges, schema.Edge.Compare)
 	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return a.Compare(b) == 0 })
 	pairs, w := scan.Pairs{Starts: make([]int, n+1), Others: make([]int32, len(edges))}, make([]float64, len(edges))
+	total := 0.0
 	for _, e := range edges {
 		pairs.Starts[e.Source+1]++
 		total += e.Weight
 	}
 	for pair, e := range edges {
-		pairs.Others[pair], w[pair] = int32(e.Target), e.Weight/total*float64(n)/2
+		pairs.Others[pair], w[pair] = int32(e.Target), e.Weight/cmp.Or(total, 1)*float64(n)/2
 	}
 	for i := range n {
 		pairs.Starts[i+1] += pairs.Starts[i]
