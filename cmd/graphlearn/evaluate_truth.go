@@ -62,13 +62,13 @@ func readKnownGame(c *cli.Context, ui *console) (known knownGame, err error) {
 		known.table.PossibleTies, err = loadTies(c, ui, "possible-ties", players)
 	}
 	if path := c.String("true-benefits"); err == nil && path != "" {
-		known.benefits, err = readTrueBenefits(c.Context, path, known.table)
+		known.benefits, err = readTrueBenefits(c.Context, ui, path, known.table)
 	}
 	return known, err
 }
 
 // readTrueBenefits picks the table's cells from a file that may have more, as it does when gaps were dropped.
-func readTrueBenefits(ctx context.Context, path string, table *schema.Table) ([]float64, error) {
+func readTrueBenefits(ctx context.Context, ui *console, path string, table *schema.Table) ([]float64, error) {
 	shape := schema.Shape{ActionColumn: "benefit"}
 	if table.Events != nil {
 		shape.Layout = schema.LayoutEvents
@@ -78,6 +78,9 @@ func readTrueBenefits(ctx context.Context, path string, table *schema.Table) ([]
 		return nil, fmt.Errorf("--true-benefits needs the columns player, game and benefit: %w", err)
 	}
 	if table.Events != nil {
+		for _, warning := range all.Warnings {
+			ui.log.Warn("--true-benefits: " + warning)
+		}
 		return benefitsOfEvents(all, table), nil
 	}
 	players, games := all.Players.Index(), all.Games.Index()

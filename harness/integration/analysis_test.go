@@ -223,3 +223,29 @@ func TestEvaluateReadsTheTruthFromEitherServer(t *testing.T) {
 		}
 	}
 }
+
+func TestALogIsPredictedAlikeFromEachPlace(t *testing.T) {
+	db, graph, sim, dir := testenv.NewDatabase(t), testenv.NewNeo4j(t), t.TempDir(), t.TempDir()
+	env, name := graph.Env(), graph.Network(t)
+	testenv.MustRun(t, nil, "simulate", "--layout", "events", "--players", "200", "--games", "2000", "--degree", "4", "--out", sim)
+	testenv.MustRun(t, nil, "migrate", "--store", db.URL)
+	testenv.MustRun(t, env, "sync", "--file", filepath.Join(sim, "actions.csv"), "--layout", "events", "--network", name, "--out", dir, "--store", db.URL)
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(b) }
+	for _, question := range [][]string{{"whatif", "--add-benefit", "7=0.1"}, {"target", "--budget", "1"}, {"whatif", "--remove-player", "7"}} {
+		ask := func(from ...string) predicted { return predictJSON(t, env, slices.Concat(question, from)...) }
+		want, stored, published := ask("--result", dir), ask("--store", db.URL, "--network", name), ask("--network", name)
+		if !reflect.DeepEqual(stored, want) || !near(published.After.TotalAction, want.After.TotalAction) || published.Rows[0]["player"] != want.Rows[0]["player"] {
+			t.Errorf("%v: %+v from the folder, %+v from the store, %+v from the graph", question, want.After, stored.After, published.After)
+		}
+		if unknown := question[1] == "--remove-player"; unknown != (published.Rows[0]["payoffAfter"] == nil) || !unknown && !near(published.After.TotalPayoff, want.After.TotalPayoff) {
+			t.Errorf("%v: the graph gives the payoffs %+v, and the folder %+v", question, published.After, want.After)
+		}
+	}
+	for _, question := range [][]string{{"whatif", "--game", "1"}, {"target", "--goal", "equality", "--ties", "1"}} {
+		if got := testenv.Run(t, env, append(question, "--network", name)...); !strings.Contains(got.Stderr, "give --result DIR") {
+			t.Errorf("%v: %s", question, got.Stderr)
+		}
+		testenv.MustRun(t, nil, append(question, "--result", dir)...)
+	}
+	testenv.MustRun(t, env, "report", "--network", name, "--html", filepath.Join(dir, "report.html"))
+}
