@@ -36,6 +36,14 @@ func (r record) first() []byte {
 	return nil
 }
 
+func (r record) clone() record {
+	clone := make(record, len(r))
+	for i, cell := range r {
+		clone[i] = bytes.Clone(cell)
+	}
+	return clone
+}
+
 func (r record) strings() []string {
 	texts := make([]string, len(r))
 	for i, cell := range r {
@@ -96,16 +104,22 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 		}
 		return visit(row, line)
 	}
-	var held []record
-	var heldLines []int
+	var held heldRows
 	afterBlank := false
 	for {
 		row, line, err := g.next()
-		if errors.Is(err, io.EOF) {
+		if err != nil && errors.Is(err, io.EOF) {
 			g.lines = line - 1
 			break
 		} else if err != nil {
 			return err
+		}
+		// Nearly every row is like the first and plainly data, and needs none of the tests below.
+		if len(row) == len(g.header) && len(row) == g.first.fields && len(held) == 0 && isPlainData(row, keys, actions) && !g.repeatsHeader(row, width) {
+			if afterBlank, err = false, visit(row, line); err != nil {
+				return err
+			}
+			continue
 		}
 		if row.first() == nil {
 			afterBlank = true
@@ -115,27 +129,38 @@ func (g *grid) eachRow(keys, actions []int, visit func(row record, line int) err
 			continue
 		}
 		if len(held) < maxNotes && isNote(row, width, keys, actions, afterBlank || len(held) > 0) {
-			clone := make(record, len(row))
-			for i, cell := range row {
-				clone[i] = bytes.Clone(cell)
-			}
-			held, heldLines = append(held, clone), append(heldLines, line)
+			held = append(held, heldRow{row.clone(), line})
 			continue
 		}
-		for i := range held {
-			if err := deliver(held[i], heldLines[i]); err != nil {
-				return err
-			}
+		if err := held.each(deliver); err != nil {
+			return err
 		}
-		held, heldLines, afterBlank = held[:0], heldLines[:0], false
+		held, afterBlank = held[:0], false
 		if err := deliver(row, line); err != nil {
 			return err
 		}
 	}
-	for i := range held {
-		g.footnotes.add(held[i], heldLines[i])
+	for _, note := range held {
+		g.footnotes.add(note.row, note.line)
 	}
 	g.warnOf(g.footnotes, "below the data")
+	return nil
+}
+
+// heldRows may be footnotes.
+type heldRows []heldRow
+
+type heldRow struct {
+	row  record
+	line int
+}
+
+func (held heldRows) each(visit func(row record, line int) error) error {
+	for _, h := range held {
+		if err := visit(h.row, h.line); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

@@ -78,3 +78,19 @@ func isRule(row record) bool {
 	}
 	return drawn
 }
+
+// isPlainData is a quick test that passes no note and no rule: the row has its ids, and its first action, if it should have any, is a number.
+func isPlainData(row record, keys, actions []int) bool {
+	for _, at := range keys {
+		if len(row[at]) == 0 {
+			return false
+		}
+	}
+	if first := row[0]; len(first) == 0 || len(first) > len("Note: ") && bytes.IndexByte(first, ':') > 0 && citation.Match(first) {
+		return false
+	}
+	if len(actions) == 0 {
+		return len(keys) > 1 && !isRule(row)
+	}
+	return looksNumeric(row[actions[0]])
+}

@@ -86,11 +86,8 @@ func textRows(r io.Reader, delimiter byte) rowReader {
 	scanner := csvtext.NewScanner(r, delimiter)
 	var row record
 	return func() (record, int, error) {
-		values, line, err := scanner.Next()
-		row = row[:0]
-		for _, value := range values {
-			row = append(row, value.Text)
-		}
+		texts, line, err := scanner.NextTexts(row)
+		row = texts
 		return row, line, err
 	}
 }

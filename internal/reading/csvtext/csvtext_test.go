@@ -5,7 +5,9 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -136,4 +138,27 @@ func tidy(records [][]string) (kept [][]string) {
 		}
 	}
 	return kept
+}
+
+func TestTheFastPathSplitsAsTheSlowOneDoes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	pieces := []string{"a", "1.5", "a long field", ",", ",", ";", "\t", " ", "!", "#", "\n", "\r", "\r\n", "¬", "\u00a0", `"x"`}
+	for range 2000 {
+		var text string
+		for range 40 {
+			text += pieces[random.IntN(len(pieces))]
+		}
+		delimiter := ",;\t "[random.IntN(4)]
+		slow, fast := NewScanner(strings.NewReader(text), delimiter), NewScanner(strings.NewReader(text), delimiter)
+		for {
+			record, line, err := slow.Next()
+			texts, fastLine, fastErr := fast.NextTexts(nil)
+			if line != fastLine || (err == nil) != (fastErr == nil) || !slices.EqualFunc(record, texts, func(v Value, text []byte) bool { return bytes.Equal(v.Text, text) }) {
+				t.Fatalf("%q, line %d: got %q", text, line, texts)
+			}
+			if err != nil {
+				break
+			}
+		}
+	}
 }

@@ -2,8 +2,10 @@ package csvtext
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
+	"math/bits"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 )
@@ -58,6 +60,53 @@ func (s *Scanner) Next() (record []Value, line int, err error) {
 			return nil, line, err
 		}
 	}
+}
+
+// NextTexts is [Scanner.Next] for a caller that need not know which fields were quoted. It reuses the space of texts.
+func (s *Scanner) NextTexts(texts [][]byte) (_ [][]byte, line int, err error) {
+	if texts, ok := s.scanBare(texts[:0]); ok {
+		return texts, s.line - 1, nil
+	}
+	record, line, err := s.Next()
+	texts = texts[:0]
+	for _, value := range record {
+		texts = append(texts, value.Text)
+	}
+	return texts, line, err
+}
+
+// scanBare takes a line without quotes off the buffer, or leaves the buffer as it was. It looks at
+// eight bytes at a time for the delimiter and for anything below '#', which covers line ends and quotes.
+func (s *Scanner) scanBare(texts [][]byte) (_ [][]byte, ok bool) {
+	const ones, low7, high = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f, 0x8080808080808080
+	buf, start, delimiters := s.buf, 0, ones*uint64(s.delimiter)
+	for base := 0; base+8 < len(buf) && len(texts) < maxFields-8; base += 8 {
+		word := binary.LittleEndian.Uint64(buf[base:])
+		differs := word ^ delimiters
+		// Each sum carries into a byte's top bit unless the byte is one that is sought.
+		for found := ^((word&low7 + ones*(0x80-'#') | word) & (differs&low7 + low7 | differs)) & high; found != 0; found &= found - 1 {
+			at := base + bits.TrailingZeros64(found)/8
+			c := buf[at]
+			if c == '"' {
+				return texts, false
+			} else if !s.ends[c] {
+				continue
+			}
+			text := buf[start:at]
+			if at > start && (buf[start]-'!' > '~'-'!' || buf[at-1]-'!' > '~'-'!') {
+				text = Trim(text)
+			}
+			if texts, start = append(texts, text), at+1; c == s.delimiter {
+				continue
+			}
+			if c == '\r' && buf[start] == '\n' {
+				start++
+			}
+			s.buf, s.line = buf[start:], s.line+1
+			return texts, true
+		}
+	}
+	return texts, false
 }
 
 // fill reads until the space is full, so that a long record is rescanned only when the space doubles.

@@ -8,8 +8,9 @@ import (
 
 // index maps ids to positions. Unlike a Go map, it can be told which ids are about to be asked for.
 type index struct {
-	slots   []uint64 // open addressing: the hash's top bits, and the record's offset plus 1
-	records []byte   // each a position (4 bytes), a length (2 bytes) and the id
+	short   shortIndex // most ids; the fields below hold the longer ones
+	slots   []uint64   // open addressing: the hash's top bits, and the record's offset plus 1
+	records []byte     // each a position (4 bytes), a length (2 bytes) and the id
 	count   int
 	touched byte // keeps the compiler from dropping warm's loads
 }
@@ -27,6 +28,9 @@ func (x *index) record(slot uint64) (id []byte, position uint32) {
 }
 
 func (x *index) find(id []byte) (position uint32, ok bool) {
+	if len(id) <= maxShort {
+		return x.short.find(id)
+	}
 	if x.count == 0 {
 		return 0, false
 	}
@@ -44,6 +48,10 @@ func (x *index) find(id []byte) (position uint32, ok bool) {
 // warm brings the slots and records of up to WarmCount ids into the cache. In
 // each loop no load waits for another.
 func (x *index) warm(ids [][]byte) {
+	if x.short.count > x.count {
+		x.touched = x.short.warm(ids)
+		return
+	}
 	var hashes, slots [WarmCount]uint64
 	mask := uint64(len(x.slots) - 1)
 	for i, id := range ids {
@@ -67,6 +75,10 @@ func (x *index) warm(ids [][]byte) {
 
 // add takes an id that is not there yet, of at most MaxBytes.
 func (x *index) add(id []byte, position uint32) {
+	if len(id) <= maxShort {
+		x.short.add(id, position)
+		return
+	}
 	if x.count++; 2*x.count > len(x.slots) {
 		old := x.slots
 		x.slots = make([]uint64, max(8, 2*len(old)))

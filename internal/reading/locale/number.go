@@ -79,46 +79,6 @@ func isGap(lower string) bool {
 	return false
 }
 
-// parsePlain is the fast path: an optional minus, digits and at most one point.
-func parsePlain(text []byte) (Number, bool) {
-	digits := text
-	if len(digits) > 0 && digits[0] == '-' {
-		digits = digits[1:]
-	}
-	point, mantissa := -1, uint64(0)
-	for i, c := range digits {
-		switch {
-		case c-'0' <= 9:
-			mantissa = mantissa*10 + uint64(c-'0')
-		case c == '.' && point < 0:
-			point = i
-		default:
-			return Number{}, false
-		}
-	}
-	if len(digits) == 0 || point == len(digits)-1 {
-		return Number{}, false
-	}
-	var n Number
-	places := 0
-	if point >= 0 {
-		places, n.Spelling = len(digits)-point-1, showsPoint
-		if places == 3 && 1 <= point && point <= 3 && digits[0] != '0' {
-			n.Spelling = unsurePoint
-		}
-	}
-	if len(digits) > 15 {
-		var err error
-		n.Value, err = strconv.ParseFloat(string(text), 64)
-		return n, err == nil
-	}
-	// Both operands are exact, so the quotient is correctly rounded.
-	if n.Value = float64(mantissa) / math.Pow10(places); len(digits) < len(text) {
-		n.Value = -n.Value
-	}
-	return n, true
-}
-
 // parseDressed reads a number with a sign, a unit, groups of digits or an exponent.
 func parseDressed(s string) (Number, error) {
 	var n Number

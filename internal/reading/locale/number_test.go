@@ -3,6 +3,7 @@ package locale
 import (
 	"errors"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"strconv"
 	"strings"
@@ -69,4 +70,22 @@ func FuzzParseNumber(f *testing.F) {
 			t.Fatalf("%q gave %v, and strconv %v", text, got.Value, want)
 		}
 	})
+}
+
+// A number just off the midpoint of two floats shows a second rounding.
+func TestLongDecimalsAreRoundedOnce(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	texts := []string{"9007199254740993", "9007199254740993.0", "4503599627370497.5", "9999999999999999999", "99999999999999999999", "0.000000001234567890123456789", "-0.0", "1.5e-3"}
+	for range 20_000 {
+		x := random.Float64() * math.Pow10(random.IntN(24)-8)
+		midpoint := new(big.Float).SetPrec(60).SetFloat64(x)
+		midpoint.Add(midpoint, big.NewFloat((math.Nextafter(x, math.Inf(1))-x)/2))
+		texts = append(texts, midpoint.Text('f', max(0, 16+random.IntN(4)-int(math.Ceil(math.Log10(x))))))
+	}
+	for _, text := range texts {
+		want, _ := strconv.ParseFloat(text, 64)
+		if got, ok := parsePlain([]byte(text)); !ok || got.Value != want {
+			t.Fatalf("%s: got %v, want %v", text, got.Value, want)
+		}
+	}
 }

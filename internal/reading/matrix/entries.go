@@ -3,6 +3,7 @@
 package matrix
 
 import (
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/internal/reading/locale"
 	"github.com/graphlearn/graphlearn/internal/reading/raw"
 )
@@ -83,15 +84,21 @@ func (l *Entries) Take(later *Entries) {
 }
 
 // Renumber gives each entry its player's and its game's number in other dictionaries. A nil list changes none.
-func (l *Entries) Renumber(players, games []uint32) {
-	for e := range l.All {
-		if players != nil {
-			e.Player = players[e.Player]
+func (l *Entries) Renumber(players, games []uint32, threads parallel.Threads) {
+	const chunksInATask = 32
+	threads.For(len(l.chunks), chunksInATask, func(_, lo, hi int) {
+		for _, c := range l.chunks[lo:hi] {
+			for i := range c.Entries {
+				e := &c.Entries[i]
+				if players != nil {
+					e.Player = players[e.Player]
+				}
+				if games != nil {
+					e.Game = games[e.Game]
+				}
+			}
 		}
-		if games != nil {
-			e.Game = games[e.Game]
-		}
-	}
+	})
 }
 
 // Place is where entry i stands in the source.

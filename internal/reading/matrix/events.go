@@ -21,7 +21,7 @@ func SumEvents(entries *Entries, players, games ident.Axis, threads parallel.Thr
 	if err := memory.Require(12*entries.count+16*int64(n), fmt.Sprintf("an event log of %d rows", count)); err != nil {
 		return nil, err
 	}
-	entries.Renumber(players.Place, games.Place)
+	entries.Renumber(players.Place, games.Place, threads)
 	events := byPlayer(n, count, entries.All)
 	*entries = Entries{}
 	sortRows(events, threads)

@@ -76,8 +76,8 @@ func (c *control) merge(later *control, players, games []uint32) {
 	for e := range later.words.All {
 		e.Value = float64(words[int(e.Value)])
 	}
-	later.words.Renumber(players, games)
-	later.numbers.Renumber(players, games)
+	later.words.Renumber(players, games, 1)
+	later.numbers.Renumber(players, games, 1)
 	c.words.Take(&later.words)
 	c.numbers.Take(&later.numbers)
 }

@@ -58,7 +58,7 @@ func (p *part) merge(later *part) error {
 	if err := p.checkSize("with all its files"); err != nil {
 		return err
 	}
-	later.actions.Renumber(players, games)
+	later.actions.Renumber(players, games, p.options.Threads)
 	p.actions.Take(&later.actions)
 	p.notation.Merge(&later.notation)
 	p.hasRowNumbers = p.hasRowNumbers || later.hasRowNumbers
