@@ -237,7 +237,7 @@ func TestALogIsPredictedAlikeFromEachPlace(t *testing.T) {
 		if !reflect.DeepEqual(stored, want) || !near(published.After.TotalAction, want.After.TotalAction) || published.Rows[0]["player"] != want.Rows[0]["player"] {
 			t.Errorf("%v: %+v from the folder, %+v from the store, %+v from the graph", question, want.After, stored.After, published.After)
 		}
-		if unknown := question[1] == "--remove-player"; unknown != (published.Rows[0]["payoffAfter"] == nil) || !unknown && !near(published.After.TotalPayoff, want.After.TotalPayoff) {
+		if unknown := question[1] == "--remove-player"; unknown != (published.Rows[1]["payoffAfter"] == nil) || !unknown && !near(published.After.TotalPayoff, want.After.TotalPayoff) {
 			t.Errorf("%v: the graph gives the payoffs %+v, and the folder %+v", question, published.After, want.After)
 		}
 	}

@@ -82,7 +82,7 @@ func TestTheRunInPlainWords(t *testing.T) {
 	for want, fit := range map[string]schema.Fit{
 		"complements":                     {Beta: 0.5},
 		"substitutes":                     {Beta: -0.5},
-		"finished in 1 iteration,":        {Converged: true, Iterations: 1},
+		"finished in 1 iteration,":        {Converged: true, Iterations: 1, Gap: 1e-9},
 		"higher --max-iterations":         {},
 		"the game is stable":              {SpectralRadius: 0.99},
 		"the game is unstable":            {SpectralRadius: 1},
@@ -139,7 +139,7 @@ func TestThePageOpensWithTheVerdictAndStatesItsDoubt(t *testing.T) {
 			t.Errorf("the page does not open with %q", want)
 		}
 	}
-	for _, want := range []string{">87%<", ">43%<", ">known<", "40 known ties were hidden", "alone reached 0.39", "standard error is 0.021", "plain (0.25, chosen)", "a rough guide", "across a negative one less"} {
+	for _, want := range []string{">87%<", ">43%<", ">known<", "40 known ties were hidden", "alone reached 0.39", "standard error is 0.021", "0.25 for plain, which was chosen", "a rough guide", "across a negative one less"} {
 		if !strings.Contains(rest, want) {
 			t.Errorf("the page does not say %q", want)
 		}

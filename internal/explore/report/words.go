@@ -108,9 +108,9 @@ func choices(run *schema.Run) (all []fact) {
 	if run.Candidates != nil {
 		scores := each(run.Candidates, func(c schema.Candidate) string {
 			if c.Chosen {
-				return fmt.Sprintf("%s (%s, chosen)", c.Name, figure(c.Score))
+				return fmt.Sprintf("%s for %s, which was chosen", figure(c.Score), c.Name)
 			}
-			return fmt.Sprintf("%s (%s)", c.Name, figure(c.Score))
+			return fmt.Sprintf("%s for %s", figure(c.Score), c.Name)
 		})
 		all = append(all, fact{Name: "Candidates", Value: whole(len(scores)), Meaning: "Compared on held-out games, where a higher score is better: " + strings.Join(scores, "; ") + "."})
 	}
@@ -162,15 +162,14 @@ func signal(run *schema.Run) fact {
 }
 
 func convergence(fit schema.Fit) fact {
-	f := fact{Name: "Convergence", Value: "converged", Meaning: fmt.Sprintf(
-		"The solver finished in %s, with a relative gap of %.2g. That says the problem was solved, not that every tie is real.",
-		counted(fit.Iterations, "iteration"), fit.Gap)}
-	if !fit.Converged {
-		f.Value, f.Worrying = "not converged", true
-		f.Meaning = fmt.Sprintf("The solver was stopped after %s, with a relative gap of %.2g. The weights may be off; learn again with a higher --max-iterations.",
-			counted(fit.Iterations, "iteration"), fit.Gap)
+	effort := counted(fit.Iterations, "iteration")
+	if fit.Gap > 0 { // not every learner has a bound on its distance from the optimum
+		effort += fmt.Sprintf(", with a relative gap of %.2g", fit.Gap)
 	}
-	return f
+	if !fit.Converged {
+		return fact{"Convergence", "not converged", "The solver was stopped after " + effort + ". The weights may be off; learn again with a higher --max-iterations.", true}
+	}
+	return fact{Name: "Convergence", Value: "converged", Meaning: "The solver finished in " + effort + ". That says the problem was solved, not that every tie is real."}
 }
 
 func stability(radius float64) fact {
