@@ -1,5 +1,5 @@
 // Package kernel holds the solver's innermost loops, each in assembly for
-// amd64 and in plain Go for every other processor or under the tag purego.
+// amd64 and arm64, and in plain Go for every other processor or under the tag purego.
 //
 // The kernels trust the row numbers they are given.
 package kernel
