@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphlearn/graphlearn/internal/learning/knownties"
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 	"github.com/graphlearn/graphlearn/schema"
@@ -17,7 +19,9 @@ func (r *run) addKnownTies(ctx context.Context, pairs *weighed.Pairs) (*weighed.
 		return pairs, nil
 	}
 	r.settings.announce("learning from the known ties")
-	found, err := knownties.Find(ctx, r.given.Players.Len(), pairs, known, r.given.PossibleTies, r.settings.threads())
+	found, err := knownties.Find(ctx, r.given.Players.Len(), pairs, known, knownties.Options{
+		Possible: r.given.PossibleTies, Plain: r.plainCorrelation(), Threads: r.settings.threads(),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -38,10 +42,26 @@ func (r *run) addKnownTies(ctx context.Context, pairs *weighed.Pairs) (*weighed.
 		r.warn("too few known ties to learn from (%d, and it takes %d): %s", len(known), knownties.Fewest, unused)
 	case !found.Helped:
 		r.warn("the %d known ties are too few, or say too little of each other, to help find hidden ones: %s", len(known), unused)
+	case found.Selective:
+		r.warn("the known ties do not look like a random sample of all ties, as when they cover only some players: " +
+			"they add to what the actions find but overrule none of it, and the probabilities are rough")
 	default:
 		r.chose("probabilities learned from %d known ties", len(known))
 	}
 	return &found.Pairs, nil
+}
+
+// plainCorrelation correlates two players' untreated actions. It is nil for an
+// event log, which is not treated, and where the user has said what to take out.
+func (r *run) plainCorrelation() func(i, j int) float64 {
+	if r.given.Events != nil || len(r.given.Controls) > 0 || len(r.given.KnownTies) < knownties.Fewest {
+		return nil
+	}
+	data, refusal := prepare(r.table, Players, r.settings.threads())
+	if refusal != nil {
+		return nil
+	}
+	return data.scoreAll(func(i, j int) float64 { return floats.Dot(data.row(i), data.row(j)) })
 }
 
 func (r *run) isKnown(edge schema.Edge) bool {

@@ -21,6 +21,7 @@ const (
 	// From the actions alone.
 	surprise
 	surpriseAmongTheBest
+	plainOverWeighed
 	weighedLogOdds
 	alike
 	alikeInCommon
@@ -163,7 +164,9 @@ func (w *walker) describe(j int) (x features) {
 	x[pathsOfThree] = math.Log1p(4 * paths)
 	x[degrees], x[lesserDegree] = math.Log((1+mine)*(1+theirs)), math.Log1p(min(mine, theirs))
 
-	x[surprise] = w.surprise(w.score(i, j))
+	if x[surprise] = w.weighedScale.surprise(i, j); w.plainScale != nil {
+		x[plainOverWeighed] = w.plainScale.surprise(i, j) - x[surprise]
+	}
 	// The bend is where a pair is among its players' best ten or so.
 	x[surpriseAmongTheBest] = max(0, x[surprise]-math.Log(float64(w.n)/10))
 	if odds, ok := entry(w.listed, i, j); ok {

@@ -7,7 +7,8 @@
 // other pairs, which are unknown and not strangers (model.go). It is used only if it
 // finds hidden ties better than the actions alone do (hidden.go).
 //
-// The probabilities take the known ties to be a random sample of all ties.
+// The probabilities take the known ties to be a random sample of all ties. Where
+// they plainly are not, they may add to what the actions find, but not overrule it (selective.go).
 package knownties
 
 import (
@@ -31,16 +32,27 @@ type Result struct {
 	Hidden *schema.HiddenTies
 	// Helped says that the other pairs were weighed anew. Otherwise they are as the actions left them.
 	Helped bool
+	// Selective says that the known ties are no random sample of the ties, so that they only added to what the actions found.
+	Selective bool
 	// CutOfOthers is the least probability to publish for the best F1 among the pairs that are not known.
 	CutOfOthers float64
 }
 
-// Find takes what the actions of n players say, and sorted ties. Possible is nil, or
-// has the only pairs that can be tied. The result does not depend on the number of threads.
-func Find(ctx context.Context, n int, pairs *weighed.Pairs, known, possible []schema.Edge, threads parallel.Threads) (*Result, error) {
+// Options are what [Find] can do without.
+type Options struct {
+	// Possible, if not nil, has the only pairs that can be tied, sorted.
+	Possible []schema.Edge
+	// Plain, if set, scores any pair i < j on the actions as they were given. Treating a table
+	// can take out what was telling, such as a region's shocks, and the known ties show whether it did.
+	Plain   func(i, j int) float64
+	Threads parallel.Threads
+}
+
+// Find takes what the actions of n players say, and sorted ties. The result does not depend on the number of threads.
+func Find(ctx context.Context, n int, pairs *weighed.Pairs, known []schema.Edge, options Options) (*Result, error) {
 	result := &Result{Pairs: *pairs}
 	if len(known) >= Fewest {
-		a, err := newActions(ctx, n, pairs, possible, threads)
+		a, err := newActions(ctx, n, pairs, options)
 		if err != nil {
 			return nil, err
 		}
@@ -48,9 +60,11 @@ func Find(ctx context.Context, n int, pairs *weighed.Pairs, known, possible []sc
 			return nil, err
 		}
 		if result.Helped {
-			if result.Pairs, err = newView(a, known).weighAnew(ctx); err != nil {
+			v := newView(a, known)
+			if result.Pairs, err = v.weighAnew(ctx); err != nil {
 				return nil, err
 			}
+			result.Selective = v.restoreOverruled(&result.Pairs)
 		}
 	}
 	result.CutOfOthers = result.BestCut()
@@ -108,7 +122,7 @@ func (v *view) weighAnew(ctx context.Context) (pairs weighed.Pairs, err error) {
 			w.start(i, -1)
 		}
 		x := w.describe(j)
-		return m.logOdds(&x)
+		return m.logOddsIfUnknown(&x)
 	}
 	return pairs, nil
 }
@@ -135,7 +149,7 @@ func (w *walker) listLikely(i int, m *model, found []schema.Edge) []schema.Edge 
 	for _, j := range slices.Compact(partners) {
 		if _, known := entry(w.known, i, int(j)); !known {
 			x := w.describe(int(j))
-			if p := m.probability(&x); p >= leastListed {
+			if p := logistic(m.logOddsIfUnknown(&x)); p >= leastListed {
 				found = append(found, schema.Edge{Source: i, Target: int(j), Weight: p})
 			}
 		}
@@ -145,9 +159,7 @@ func (w *walker) listLikely(i int, m *model, found []schema.Edge) []schema.Edge 
 
 // include adds the known ties to the pairs, and gives every pair the effect that the actions found for it.
 func (r *Result) include(known []schema.Edge, actions *weighed.Pairs) {
-	edges := slices.Concat(r.Edges, known)
-	slices.SortFunc(edges, schema.Edge.Compare)
-	edges = slices.CompactFunc(edges, func(a, b schema.Edge) bool { return a.Compare(b) == 0 })
+	edges := union(r.Edges, known)
 	probabilities, faint := make([]float64, len(edges)), faintEffect(actions)
 	inPairs, inKnown, inActions := cursor{edges: r.Edges}, cursor{edges: known}, cursor{edges: actions.Edges}
 	for e, edge := range edges {
@@ -170,6 +182,12 @@ func (r *Result) include(known []schema.Edge, actions *weighed.Pairs) {
 		}
 		return score(i, j)
 	}
+}
+
+func union(a, b []schema.Edge) []schema.Edge {
+	edges := slices.Concat(a, b)
+	slices.SortFunc(edges, schema.Edge.Compare)
+	return slices.CompactFunc(edges, func(a, b schema.Edge) bool { return a.Compare(b) == 0 })
 }
 
 // cursor finds ascending edges in a sorted list.

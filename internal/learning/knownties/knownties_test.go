@@ -67,7 +67,7 @@ func has(edges []schema.Edge, edge schema.Edge) bool {
 
 func (w *world) find(t *testing.T, possible []schema.Edge, threads parallel.Threads) *Result {
 	t.Helper()
-	found, err := Find(t.Context(), w.n, w.pairs, w.known, possible, threads)
+	found, err := Find(t.Context(), w.n, w.pairs, w.known, Options{Possible: possible, Threads: threads})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -99,7 +99,7 @@ func TestKnownTiesFindTheRestWithProbabilitiesThatHold(t *testing.T) {
 	w := newWorld(t, 500, simulate.WattsStrogatz, 2.5, 0.4)
 	found := w.find(t, nil, 0)
 	with, without := w.precision(found.Score, w.truth, w.known), w.precision(w.pairs.Score, w.truth, w.known)
-	if h := found.Hidden; !found.Helped || with < 1.3*without || h.Combined <= max(h.ActionsAlone, h.GraphAlone) {
+	if h := found.Hidden; !found.Helped || found.Selective || with < 1.3*without || h.Combined <= max(h.ActionsAlone, h.GraphAlone) {
 		t.Errorf("average precision %.3f with known ties and %.3f without; hidden: %+v", with, without, h)
 	}
 	var said, real, count [3]float64
@@ -143,7 +143,7 @@ func TestHiddenTiesAreMeasuredFairly(t *testing.T) {
 
 func TestKnownTieLooksAsIfItWereNotKnown(t *testing.T) {
 	w := newWorld(t, 120, simulate.WattsStrogatz, 2, 0.6)
-	a, err := newActions(t.Context(), w.n, w.pairs, nil, 1)
+	a, err := newActions(t.Context(), w.n, w.pairs, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -172,6 +172,41 @@ func TestTiesThatCannotHelpDoNoHarm(t *testing.T) {
 	}
 }
 
+func TestSelectiveTiesDoNotOverruleTheActions(t *testing.T) {
+	w := newWorld(t, 300, simulate.WattsStrogatz, 4, 1)
+	for name, isKnown := range map[string]func(e int) bool{
+		"all ties of some players": func(e int) bool { return w.truth[e].Target < w.n/2 },
+		"every other tie":          func(e int) bool { return e%2 == 0 },
+	} {
+		w.known = nil
+		for e, tie := range w.truth {
+			if isKnown(e) {
+				w.known = append(w.known, tie)
+			}
+		}
+		found, right := w.find(t, nil, 0), 0
+		for _, e := range found.Cut(found.CutOfOthers) {
+			if has(w.truth, found.Edges[e]) && !has(w.known, found.Edges[e]) {
+				right++
+			}
+		}
+		if missing := len(w.truth) - len(w.known); float64(right) < 0.8*float64(missing) {
+			t.Errorf("given %s, %d of the other %d are found", name, right, missing)
+		}
+	}
+}
+
+func TestPlainScoreCountsWhereItTells(t *testing.T) {
+	w, telling := newWorld(t, 250, simulate.ErdosRenyi, 0.1, 0.3), newWorld(t, 250, simulate.ErdosRenyi, 3, 0.3)
+	found, err := Find(t.Context(), w.n, w.pairs, w.known, Options{Plain: telling.pairs.Score})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := w.precision(found.Score, w.truth, w.known), w.precision(telling.pairs.Score, w.truth, w.known); got < 0.9*want {
+		t.Errorf("average precision %.3f, and the plain score alone has %.3f", got, want)
+	}
+}
+
 func TestPossibleTiesAndThreads(t *testing.T) {
 	w := newWorld(t, 250, simulate.WattsStrogatz, 1, 0.5)
 	random := rand.New(rand.NewPCG(2, 2))
@@ -190,7 +225,7 @@ func TestCancellation(t *testing.T) {
 	w := newWorld(t, 100, simulate.WattsStrogatz, 2, 0.5)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Find(ctx, w.n, w.pairs, w.known, nil, 0); !errors.Is(err, context.Canceled) {
+	if _, err := Find(ctx, w.n, w.pairs, w.known, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,11 +1,11 @@
 package knownties
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
@@ -24,14 +24,15 @@ type actions struct {
 	alike *sparse.Matrix
 	// typical is each player's mean surprise with those it is like, and centrality the sum of those weights.
 	typical, centrality []float64
-	// A pair's surprise is minus the logarithm of the share of pairs that score as high. These are points on that curve, ascending.
-	scores, surprises []float64
+	// The scales are those of the weighed pairs' score, and of the plain one if there is any.
+	weighedScale, plainScale *scale
 }
 
 // surest bounds the log-odds, beyond which one pair is as sure as another.
 const surest = 8
 
-func newActions(ctx context.Context, n int, pairs *weighed.Pairs, possible []schema.Edge, threads parallel.Threads) (*actions, error) {
+func newActions(ctx context.Context, n int, pairs *weighed.Pairs, options Options) (*actions, error) {
+	possible, threads := options.Possible, options.Threads
 	a := &actions{Pairs: pairs, n: n, threads: threads}
 	edges := slices.Clone(pairs.Edges)
 	for e, p := range pairs.Probability {
@@ -41,17 +42,21 @@ func newActions(ctx context.Context, n int, pairs *weighed.Pairs, possible []sch
 	if possible != nil {
 		a.possible = sparse.FromEdges(n, possible, threads)
 	}
-	scored := a.scoreLikelyPairs(ctx)
+	scored := a.scoreLikelyPairs(ctx, pairs.Score)
+	if a.weighedScale = newScale(pairs.Score, scored); options.Plain != nil {
+		plain := a.scoreLikelyPairs(ctx, options.Plain)
+		a.plainScale = newScale(options.Plain, plain)
+		floats.Add(scored.Values, plain.Values)
+		floats.Scale(0.5, scored.Values)
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	best := a.findAlike(scored)
-	a.fitSurprise(best)
 	a.typical, a.centrality = make([]float64, n), a.alike.RowSums()
 	for _, e := range best {
-		surprise := a.surprise(e.Weight)
-		a.typical[e.Source] += surprise / float64(degree(a.alike, e.Source))
-		a.typical[e.Target] += surprise / float64(degree(a.alike, e.Target))
+		a.typical[e.Source] += e.Weight / float64(degree(a.alike, e.Source))
+		a.typical[e.Target] += e.Weight / float64(degree(a.alike, e.Target))
 	}
 	return a, ctx.Err()
 }
@@ -66,10 +71,8 @@ func entry(m *sparse.Matrix, i, j int) (value float64, ok bool) {
 	return 0, false
 }
 
-func (a *actions) score(i, j int) float64 { return a.Score(min(i, j), max(i, j)) }
-
 // scoreLikelyPairs scores all pairs where that takes a second or two, and otherwise the weighed ones.
-func (a *actions) scoreLikelyPairs(ctx context.Context) *sparse.Matrix {
+func (a *actions) scoreLikelyPairs(ctx context.Context, score func(i, j int) float64) *sparse.Matrix {
 	const mostForAllPairs = 3000
 	var edges []schema.Edge
 	if a.n > mostForAllPairs || a.possible != nil {
@@ -84,13 +87,13 @@ func (a *actions) scoreLikelyPairs(ctx context.Context) *sparse.Matrix {
 	}
 	a.threads.For(len(edges), 4096, func(_, lo, hi int) {
 		for e := lo; e < hi && ctx.Err() == nil; e++ {
-			edges[e].Weight = a.Score(edges[e].Source, edges[e].Target)
+			edges[e].Weight = score(edges[e].Source, edges[e].Target)
 		}
 	})
 	return sparse.FromEdges(a.n, edges, a.threads)
 }
 
-// findAlike builds alike, and returns its pairs with their scores.
+// findAlike builds alike, and returns its pairs with their surprises.
 func (a *actions) findAlike(scored *sparse.Matrix) (best []schema.Edge) {
 	// Beyond a quarter of the players, a rank says nothing.
 	length := max(1, min(32, a.n/4))
@@ -141,45 +144,4 @@ func highest(values []float64, count int) (places []int) {
 		places = slices.Insert(places, to, at)
 	}
 	return places
-}
-
-// fitSurprise counts the best pairs exactly, and the others by a sample.
-func (a *actions) fitSurprise(best []schema.Edge) {
-	const draws, spacing = 20_000, 0.02
-	type point struct{ score, pairs float64 }
-	var points []point
-	for _, e := range best {
-		points = append(points, point{e.Weight, 1})
-	}
-	all, random := float64(a.n)*float64(a.n-1)/2, rand.New(rand.NewPCG(1, 1))
-	for range draws {
-		i, j := random.IntN(a.n), random.IntN(a.n)
-		if _, counted := entry(a.alike, i, j); i != j && !counted {
-			points = append(points, point{a.score(i, j), all / draws})
-		}
-	}
-	slices.SortFunc(points, func(p, q point) int { return cmp.Or(cmp.Compare(q.score, p.score), cmp.Compare(p.pairs, q.pairs)) })
-	above := 0.0
-	for at, p := range points {
-		above += p.pairs
-		last := at == len(points)-1
-		if !last && points[at+1].score == p.score {
-			continue
-		}
-		if surprise := math.Log(all / above); last || len(a.scores) == 0 || surprise < a.surprises[len(a.scores)-1]-spacing {
-			a.scores, a.surprises = append(a.scores, p.score), append(a.surprises, surprise)
-		}
-	}
-	slices.Reverse(a.scores)
-	slices.Reverse(a.surprises)
-}
-
-func (a *actions) surprise(score float64) float64 {
-	at, _ := slices.BinarySearch(a.scores, score)
-	if at == 0 || at == len(a.scores) {
-		return a.surprises[max(0, at-1)]
-	}
-	// Halved, as a score may be the largest number there is.
-	part := (score/2 - a.scores[at-1]/2) / (a.scores[at]/2 - a.scores[at-1]/2)
-	return a.surprises[at-1] + part*(a.surprises[at]-a.surprises[at-1])
 }

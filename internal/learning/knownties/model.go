@@ -24,10 +24,9 @@ func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
 func (m *model) logOdds(x *features) float64 { return floats.Dot(m.coefficients[:], x[:]) }
 
-// probability is the chance of a tie for a pair that is not known to have one.
-func (m *model) probability(x *features) float64 {
-	// The odds are those of a tie, times the chance that a tie is not known.
-	return logistic(m.logOdds(x) - math.Log1p(math.Exp(m.knownOdds)))
+// logOddsIfUnknown is for a pair that is not known to be tied: the odds of a tie, times the chance that a tie is not known.
+func (m *model) logOddsIfUnknown(x *features) float64 {
+	return m.logOdds(x) - math.Log1p(math.Exp(m.knownOdds))
 }
 
 // training is a fit in progress. Its parameters are the coefficients of the first features, and then knownOdds.
@@ -53,7 +52,7 @@ func newTraining(ties, others []example, features int, knownShare float64, threa
 		switch f {
 		case intercept:
 			spread = 100
-		case surprise, degrees, weighedLogOdds: // each of these can say all or nothing
+		case surprise, plainOverWeighed, degrees, weighedLogOdds: // each of these can say all or nothing
 			spread = 0.5
 		}
 		t.mean[f], t.precision[f] = usual[f], 1/(spread*spread)
