@@ -15,14 +15,15 @@ import (
 	"github.com/graphlearn/graphlearn/connectors/postgres"
 	"github.com/graphlearn/graphlearn/internal/failure/redact"
 	"github.com/graphlearn/graphlearn/internal/reading/guess"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
+	"github.com/graphlearn/graphlearn/internal/reading/roles"
 	"github.com/graphlearn/graphlearn/pipeline"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
 const (
-	// sampleCells bounds the memory of the sample, whatever the table's width.
-	sampleCells = 2_000_000
+	// sampleCells bounds the sample's memory, whatever the table's width.
+	sampleCells = 1_000_000
 	// Each guess that is tried costs a whole read of the source.
 	mostTried, mostSuggested = 5, 3
 )
@@ -35,7 +36,7 @@ type suggestedCommand struct {
 }
 
 type sampler interface {
-	Sample(ctx context.Context, cells int) (header []string, rows [][]string, err error)
+	Sample(ctx context.Context, rows int) (header []string, cells [][]string, err error)
 }
 
 // suggestCommands is for a source that could not be read with the flags given. It
@@ -47,8 +48,12 @@ func suggestCommands(c *cli.Context, ui *console, job pipeline.Job, split pipeli
 		return nil
 	}
 	ui.progress("looking at the columns")
-	header, rows, err := source.Sample(c.Context, sampleCells)
-	if err != nil || hasColumns(header, given) {
+	header, _, err := source.Sample(c.Context, 1)
+	if err != nil || len(header) == 0 || hasColumns(header, given) {
+		return nil
+	}
+	header, rows, err := source.Sample(c.Context, sampleCells/len(header))
+	if err != nil {
 		return nil
 	}
 	guesses := slices.DeleteFunc(guess.Shapes(header, rows), func(guessed schema.Shape) bool { return contradicts(guessed, given, split) })
@@ -88,17 +93,18 @@ func withShape(source pipeline.Source, shape schema.Shape) pipeline.Source {
 
 // hasColumns reports whether a header has every column that a shape needs.
 func hasColumns(header []string, shape schema.Shape) bool {
-	return !slices.ContainsFunc(tabulate.KeyNames(shape), func(name string) bool {
-		return !slices.ContainsFunc(header, func(heading string) bool { return tabulate.SameName(heading, name) })
-	})
+	needed := roles.KeyNames(shape)
+	return roles.CountNames(needed, header) == len(needed)
 }
 
 // contradicts reports whether a guess goes against a flag that the user gave.
 func contradicts(guessed, given schema.Shape, split pipeline.Split) bool {
-	differs := func(guessed, given string) bool { return given != "" && !tabulate.SameName(guessed, given) }
-	longOrEvents := func(layout schema.Layout) bool { return layout != schema.LayoutWide && layout != schema.LayoutTransposed }
+	differs := func(guessed, given string) bool { return given != "" && !raw.SameName(guessed, given) }
+	longOrEvents := func(layout schema.Layout) bool {
+		return layout != schema.LayoutWide && layout != schema.LayoutTransposed
+	}
 	takes := func(column string) bool {
-		return column != "" && (tabulate.SameName(column, guessed.PlayerColumn) || tabulate.SameName(column, guessed.GameColumn))
+		return column != "" && (raw.SameName(column, guessed.PlayerColumn) || raw.SameName(column, guessed.GameColumn))
 	}
 	return differs(guessed.PlayerColumn, given.PlayerColumn) || differs(guessed.GameColumn, given.GameColumn) ||
 		given.Layout != "" && given.Layout != guessed.Layout && !(longOrEvents(given.Layout) && longOrEvents(guessed.Layout)) ||
@@ -109,7 +115,7 @@ func contradicts(guessed, given schema.Shape, split pipeline.Split) bool {
 func complete(given, guessed schema.Shape) (shape schema.Shape, flags []string) {
 	shape = given
 	fill := func(flag string, field *string, value, usual string) {
-		if *field == "" && value != "" && !tabulate.SameName(value, usual) {
+		if *field == "" && value != "" && !raw.SameName(value, usual) {
 			*field, flags = value, append(flags, "--"+flag, value)
 		}
 	}
@@ -164,8 +170,14 @@ func asTyped(c *cli.Context, flag cli.Flag) (words []string) {
 			words = []string{"--" + name}
 		}
 	case *cli.StringSliceFlag:
-		for _, value := range c.StringSlice(name) {
-			words = append(words, "--"+name, value)
+		words = []string{"--" + name, strings.Join(c.StringSlice(name), ",")}
+	case *cli.GenericFlag:
+		if files, ok := c.Generic(name).(*paths); ok {
+			for _, path := range *files {
+				words = append(words, "--"+name, path)
+			}
+		} else {
+			words = []string{"--" + name, c.String(name)}
 		}
 	default:
 		words = []string{"--" + name, fmt.Sprint(c.Value(name))}

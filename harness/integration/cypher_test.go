@@ -49,10 +49,11 @@ func (f cypherFacts) byPlayer(value func(i int) float64) map[string]float64 {
 
 type cypherCheck func(t *testing.T, rows []map[string]any)
 
-// cypherTop wants the rows to be the greatest of want, in order. The last column holds the value, and the others its key.
+// cypherTop wants the rows to be the greatest of want, in order, equals in any. The last column holds the value, and the others its key.
 func cypherTop(want map[string]float64, count int, columns ...string) cypherCheck {
 	return func(t *testing.T, rows []map[string]any) {
 		keys := slices.SortedFunc(maps.Keys(want), func(a, b string) int { return cmp.Compare(want[b], want[a]) })
+		keys = slices.DeleteFunc(keys, func(key string) bool { return want[key] == 0 })
 		if len(rows) != min(count, len(keys)) || len(rows) == 0 {
 			t.Fatalf("got %d rows of %d", len(rows), len(keys))
 		}
@@ -62,7 +63,7 @@ func cypherTop(want map[string]float64, count int, columns ...string) cypherChec
 				key = append(key, fmt.Sprint(row[column]))
 			}
 			value, _ := row[columns[len(columns)-1]].(float64)
-			if strings.Join(key, "|") != keys[at] || !(math.Abs(value-want[keys[at]]) <= 1e-9) {
+			if !(math.Abs(value-want[strings.Join(key, "|")]) <= 1e-9) || !(math.Abs(value-want[keys[at]]) <= 1e-9) {
 				t.Errorf("row %d is %v, want %s with %v", at, row, keys[at], want[keys[at]])
 			}
 		}
@@ -71,16 +72,13 @@ func cypherTop(want map[string]float64, count int, columns ...string) cypherChec
 
 func (f cypherFacts) checks() map[string]cypherCheck {
 	iowa, k, community := f.index["Iowa"], f.Games.Len(), f.measures[schema.Community]
-	pairs, between, games := map[string]float64{}, map[string]float64{}, map[string]float64{}
+	sure, games := map[string]float64{}, map[string]float64{}
 	outside := make([]float64, f.Players.Len())
-	stable := map[string]float64{}
 	for at, e := range f.Edges {
-		pair := f.Players.Text[e.Source] + "|" + f.Players.Text[e.Target]
-		if pairs[pair] = e.Weight; f.EdgeMeasures[0].Values[at] >= 0.9 {
-			stable[pair] = e.Weight
+		if f.edgeMeasure(schema.Probability)[at] >= 0.9 {
+			sure[f.Players.Text[e.Source]+"|"+f.Players.Text[e.Target]] = e.Weight
 		}
-		if a, b := community[e.Source], community[e.Target]; a != b {
-			between[fmt.Sprint(min(a, b), "|", max(a, b))] += e.Weight
+		if community[e.Source] != community[e.Target] {
 			outside[e.Source] += e.Weight
 			outside[e.Target] += e.Weight
 		}
@@ -103,17 +101,69 @@ func (f cypherFacts) checks() map[string]cypherCheck {
 	return map[string]cypherCheck{
 		"When was it learned, and were there warnings?":  f.checkRun,
 		"Who influences a player most?":                  cypherTop(f.byPlayer(func(i int) float64 { return f.weight[iowa][i] }), 5, "player", "weight"),
-		"Which ties are strongest?":                      cypherTop(pairs, 10, "source", "target", "weight"),
-		"Which ties can I rely on?":                      cypherTop(stable, len(stable), "source", "target", "weight"),
+		"Which ties can I rely on?":                      cypherTop(sure, len(sure), "source", "target", "weight"),
 		"Whose departure would cost most?":               cypherTop(measure(schema.KeyPlayer), 5, "player", "fallInTotalAction"),
 		"Where does an incentive go furthest?":           cypherTop(measure(schema.KatzBonacich), 5, "player", "riseInTotalAction"),
 		"What are the communities?":                      f.checkCommunities,
 		"Who bridges communities?":                       cypherTop(f.byPlayer(func(i int) float64 { return outside[i] / f.measures[schema.Strength][i] }), 5, "player", "shareOutside"),
-		"Which communities are closest?":                 cypherTop(between, 5, "one", "other", "weight"),
 		"In which games was a player's benefit highest?": cypherTop(games, 5, "game", "benefit"),
-		"Who had the highest benefit in one game?":       cypherTop(f.byPlayer(func(i int) float64 { return f.Benefits[i*k+f.Games.Index()["1973"]] }), 5, "player", "benefit"),
 		"Who influences a player only through others?":   cypherTop(indirect, 5, "player", "indirectWeight"),
 		"What chain of strong ties links two players?":   f.checkChain,
+	}
+}
+
+func (f cypherFacts) edgeMeasure(name string) []float64 {
+	return f.EdgeMeasures[slices.IndexFunc(f.EdgeMeasures, func(m schema.Measure) bool { return m.Name == name })].Values
+}
+
+// logChecks are those of the questions about customer 42.
+func (f cypherFacts) logChecks(log *schema.Table) map[string]cypherCheck {
+	me := f.index["42"]
+	bought := func(i int) (products []string) {
+		games, _ := log.Events.Row(i)
+		for _, game := range games {
+			products = append(products, log.Games.Text[game])
+		}
+		return products
+	}
+	missing, lacking, hinted, reasons := map[string]float64{}, map[string]float64{}, map[string]float64{}, map[string]string{}
+	var mine []string
+	for at, e := range f.Edges {
+		if f.edgeMeasure(schema.Known)[at] == 0 {
+			missing[f.Players.Text[e.Source]+"|"+f.Players.Text[e.Target]] = f.edgeMeasure(schema.Probability)[at]
+		}
+		var top []string
+		for _, game := range f.TopGames[at] {
+			top = append(top, f.Games.Text[game])
+			hinted[f.Games.Text[game]] += f.weight[me][e.Source] + f.weight[me][e.Target]
+		}
+		if e.Source != me && e.Target != me {
+			continue
+		}
+		other, inCommon := e.Source+e.Target-me, 0
+		for _, product := range bought(other) {
+			if slices.Contains(bought(me), product) {
+				inCommon++
+			} else {
+				lacking[product] += e.Weight
+			}
+		}
+		mine, reasons[f.Players.Text[other]] = append(mine, top...), fmt.Sprint(inCommon, top)
+	}
+	maps.DeleteFunc(hinted, func(product string, _ float64) bool { return slices.Contains(mine, product) })
+	return map[string]cypherCheck{
+		"Why this edge?": func(t *testing.T, rows []map[string]any) {
+			got := map[string]string{}
+			for _, row := range rows {
+				got[fmt.Sprint(row["customer"])] = fmt.Sprint(row["sharedProducts"], row["mostTelling"])
+			}
+			if len(got) == 0 || !maps.Equal(got, reasons) {
+				t.Errorf("got %v, want %v", got, reasons)
+			}
+		},
+		"Which friendships are likeliest to be missing?":         cypherTop(missing, 10, "customer", "friend", "probability"),
+		"What do my neighbours have that I lack?":                cypherTop(lacking, 10, "product", "pull"),
+		"What might they have, if the graph holds no purchases?": cypherTop(hinted, 10, "product", "pull"),
 	}
 }
 
@@ -123,7 +173,7 @@ func (f cypherFacts) checkRun(t *testing.T, rows []map[string]any) {
 	}
 	row := rows[0]
 	if row["status"] != "ready" || row["learnedAt"] == nil || row["players"] != int64(48) || row["ties"] != int64(len(f.Edges)) ||
-		row["spectralRadius"] != f.run.SpectralRadius || fmt.Sprint(row["warnings"]) != fmt.Sprint(f.run.Warnings) {
+		row["expectedPrecision"] != *f.run.ExpectedPrecision || fmt.Sprint(row["warnings"]) != fmt.Sprint(f.run.Warnings) {
 		t.Errorf("got %v for the run %+v", row, f.run)
 	}
 }
@@ -175,12 +225,15 @@ func (f cypherFacts) checkChain(t *testing.T, rows []map[string]any) {
 }
 
 func TestEveryQueryOfTheCypherPage(t *testing.T) {
-	graph, dir := testenv.NewNeo4j(t), t.TempDir()
+	h, shopDir := newShop(t, newScene(t)), t.TempDir()
+	h.must(h.on("sync", "--known-ties", "relationship:KNOWS", "--out", shopDir)...)
+	graph, dir := h.neo, t.TempDir()
 	name := graph.Network(t)
-	testenv.MustRun(t, graph.Env(), "sync", "--file", usIncomeFile(), "--network", name, "--bootstrap", "20", "--out", dir)
+	testenv.MustRun(t, graph.Env(), "sync", "--file", usIncomeFile(), "--network", name, "--out", dir)
 	// A second network with the same ids shows up any query that forgets to name its own.
 	testenv.MustRun(t, graph.Env(), "sync", "--file", usIncomeFile(), "--network", graph.Network(t), "--learner", "independent", "--beta", "0.3")
 	checks := newCypherFacts(mustReadResult(t, dir)).checks()
+	maps.Copy(checks, newCypherFacts(mustReadResult(t, shopDir)).logChecks(h.log))
 
 	page, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "cypher.md"))
 	if err != nil {
@@ -196,7 +249,7 @@ func TestEveryQueryOfTheCypherPage(t *testing.T) {
 			if !found {
 				t.Fatal("this question has no check")
 			}
-			rows := graph.Cypher(t, strings.ReplaceAll(question[2], "'us-income'", "'"+name+"'"), nil)
+			rows := graph.Cypher(t, strings.ReplaceAll(h.own(question[2]), "'us-income'", "'"+name+"'"), nil)
 			t.Log(rows)
 			check(t, rows)
 		})

@@ -1,11 +1,6 @@
 package verdict
 
-import (
-	"slices"
-	"strings"
-
-	"github.com/graphlearn/graphlearn/schema"
-)
+import "github.com/graphlearn/graphlearn/schema"
 
 // enough is the expected precision or recall from which a network needs no
 // mending: the two estimates are themselves good only to about 0.1.
@@ -16,7 +11,7 @@ func advice(run *schema.Run) string {
 	switch {
 	case !run.Converged:
 		return "To improve it, let the solve finish: raise --max-iterations."
-	case slices.ContainsFunc(run.Warnings, func(warning string) bool { return strings.Contains(warning, "--signs mixed") }):
+	case warnedOf(run, "--signs mixed"):
 		// Only the warning records that the learner saw ties of the other sign.
 		return "To improve it, add --signs mixed: some players seem to pull each other up and others to push each other down."
 	case doubtful(run):

@@ -75,14 +75,21 @@ func OfBatch(runs []*schema.Run) Verdict {
 	}
 	v.Found = []string{total + "."}
 	if v.Doubtful = doubtfulRuns > 0; v.Doubtful {
-		v.Found = append(v.Found, fmt.Sprintf("Do not rely on %s of the networks, which look like noise or have no edge.", whole(doubtfulRuns)))
+		v.Found = append(v.Found, fmt.Sprintf("Do not rely on %s of the networks, which have little or no signal.", whole(doubtfulRuns)))
 	}
 	return v
 }
 
 func noisy(run *schema.Run) bool { return run.Signal < evidence.Significant }
 
-func doubtful(run *schema.Run) bool { return noisy(run) || run.Edges == 0 }
+// weak goes by the learner's warning, as only the learner knows whether the comparison with chance applied to the edges.
+func weak(run *schema.Run) bool { return warnedOf(run, "weak signal") }
+
+func warnedOf(run *schema.Run, words string) bool {
+	return slices.ContainsFunc(run.Warnings, func(warning string) bool { return strings.Contains(warning, words) })
+}
+
+func doubtful(run *schema.Run) bool { return noisy(run) || weak(run) || run.Edges == 0 }
 
 func read(run *schema.Run) string {
 	text := fmt.Sprintf("Read the actions of %s in %s", count(run.Players, "player"), count(run.Games, "game"))
@@ -130,13 +137,16 @@ func found(run *schema.Run) []string {
 		}
 		sentences = []string{text + "."}
 	}
+	if run.ExpectedPrecision != nil && weak(run) {
+		sentences = append(sentences, fmt.Sprintf("The model may not hold here: only %s of the edges are stronger than in a shuffled table.", percent(run.BeyondChance)))
+	}
 	if run.BetaStandardError != nil {
 		const z95 = 1.96
 		sentences = append(sentences, fmt.Sprintf("Beta, the strength of influence, is %.3g, give or take %.2g (95%% interval).", run.Beta, z95**run.BetaStandardError))
 	}
 	if hidden := run.HiddenTies; hidden != nil {
 		sentences = append(sentences, fmt.Sprintf("Known ties that were hidden as a test were found again with an average precision of %.2g, "+
-			"against %.2g from the actions alone and %.2g from the known ties alone.", hidden.Combined, hidden.ActionsAlone, hidden.GraphAlone))
+			"against %.2g from the actions alone and %.2g from the known ties alone. Real ties that are not listed count as mistakes there.", hidden.Combined, hidden.ActionsAlone, hidden.GraphAlone))
 	}
 	return sentences
 }

@@ -25,7 +25,7 @@ func TestVerdictOfARunWithEverything(t *testing.T) {
 		"Took out 2 common shocks.",
 		"Found 2,000 edges. If the model holds, about 1,940 of them (97%) are real, and those are 93% of all real ties.",
 		"Beta, the strength of influence, is 0.5, give or take 0.098 (95% interval).",
-		"Known ties that were hidden as a test were found again with an average precision of 0.5, against 0.25 from the actions alone and 0.12 from the known ties alone.",
+		"Known ties that were hidden as a test were found again with an average precision of 0.5, against 0.25 from the actions alone and 0.12 from the known ties alone. Real ties that are not listed count as mistakes there.",
 		"More games would add little. To see how well the model fits, test it on ties that you know with graphlearn evaluate --truth.",
 	}
 	if v := Of(run); !slices.Equal(v.Lines(), want) || v.Doubtful {
@@ -41,6 +41,7 @@ func TestAdviceFitsWhatIsWrong(t *testing.T) {
 	}{
 		{func(r *schema.Run) { r.Signal = 1 }, "add games, or give the ties", true},
 		{func(r *schema.Run) { r.Edges, r.Window = 0, &schema.Window{} }, "longer --window", true},
+		{func(r *schema.Run) { r.Warnings = []string{"weak signal: under 10%"} }, "add games", true},
 		{func(r *schema.Run) { r.Converged = false }, "--max-iterations", false},
 		{func(r *schema.Run) { r.Warnings = []string{"ties of the other sign: try --signs mixed"} }, "add --signs mixed", false},
 		{func(r *schema.Run) { r.Assessment = schema.Assessment{} }, "leave out --learner", false},

@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -42,7 +43,8 @@ type column struct {
 	// codes has a number for each row, equal where the values are, and distinct counts those numbers.
 	codes    []int32
 	distinct int
-	gaps     int
+	// gaps counts the values that would be gaps among actions. Of those only the blanks cannot be ids: NA is also Namibia.
+	gaps, blanks int
 	// numeric and whole hold of all values but the gaps.
 	numeric, whole bool
 	// times has each row's, if all are dates or timestamps.
@@ -56,7 +58,7 @@ func newColumn(name string, values []string) *column {
 	words := strings.FieldsFunc(strings.ToLower(wordBreak.ReplaceAllString(name, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) })
 	// The last word that means something decides: a customer_rating is a rating.
 	for _, word := range words {
-		c.namedID = slices.Contains([]string{"id", "key", "code", "no", "nr", "number"}, word)
+		c.namedID = slices.Contains([]string{"id", "key", "code", "no", "nr", "number", "zip", "fips"}, word)
 		for r, known := range roleWords {
 			if slices.Contains(strings.Fields(known), word) || slices.Contains(strings.Fields(known), strings.TrimSuffix(word, "s")) {
 				c.role = r
@@ -65,11 +67,15 @@ func newColumn(name string, values []string) *column {
 	}
 	c.codes, c.distinct = encode(values)
 	for _, value := range values {
-		if value == "" || value == "NA" {
+		switch number, err := locale.ParseNumber([]byte(value)); {
+		case value == "":
+			c.gaps, c.blanks = c.gaps+1, c.blanks+1
+		case err != nil:
+			c.numeric = false
+		case math.IsNaN(number.Value):
 			c.gaps++
-		} else if c.numeric {
-			number, ok := parseNumber(value)
-			c.numeric, c.whole = ok, c.whole && number == float64(int64(number))
+		default:
+			c.whole = c.whole && number.Value == math.Trunc(number.Value)
 		}
 	}
 	c.numeric = c.numeric && c.gaps < len(values)
@@ -91,13 +97,6 @@ func encode[T comparable](values []T) (codes []int32, distinct int) {
 	return codes, len(known)
 }
 
-func parseNumber(text string) (float64, bool) {
-	if number, ok := locale.NumberWith([]byte(text), schema.DecimalPoint); ok {
-		return number, true
-	}
-	return locale.NumberWith([]byte(text), schema.DecimalComma)
-}
-
 // parseTimes knows the ISO forms, to the minute. Games in any other form are still ids.
 func parseTimes(values []string) (times []time.Time) {
 	for _, value := range values {
@@ -114,10 +113,12 @@ func parseTimes(values []string) (times []time.Time) {
 
 func (c *column) temporal() bool { return c.times != nil || c.role == timeRole }
 
-func (c *column) unique() bool { return c.gaps == 0 && c.distinct == len(c.codes) }
+func (c *column) headedByWord() bool { return !strings.ContainsFunc(c.name, unicode.IsDigit) }
+
+func (c *column) unique() bool { return c.blanks == 0 && c.distinct == len(c.codes) }
 
 // canBeKey reports whether the column could name players or games.
-func (c *column) canBeKey() bool { return c.gaps == 0 && c.distinct > 1 && (!c.numeric || c.whole) }
+func (c *column) canBeKey() bool { return c.blanks == 0 && c.distinct > 1 && (!c.numeric || c.whole) }
 
 func (c *column) namedAction() bool {
 	return (c.role == amountRole || c.role == ratingRole) && !c.namedID

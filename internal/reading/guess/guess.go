@@ -129,16 +129,18 @@ func longReading(player, game, action *column) (r reading, ok bool) {
 
 // gridReadings are those of a table whose rows each have a name, and mostly numbers after it.
 func gridReadings(columns []*column) []reading {
-	at := slices.IndexFunc(columns, func(c *column) bool { return c.unique() && c.canBeKey() })
+	at := slices.IndexFunc(columns, func(c *column) bool { return c.unique() && (c.canBeKey() || c == columns[0]) })
 	if at < 0 {
 		return nil
 	}
 	key, numbers := columns[at], 0
+	// Where most headings are numbered, as years are, a column headed by a word is not one of the series.
+	numbered := 2*len(slices.DeleteFunc(slices.Clone(columns), (*column).headedByWord)) > len(columns)
 	var ignored []string
 	for _, c := range columns {
 		switch {
 		case c == key:
-		case c.numeric && !c.namedID:
+		case c.numeric && !c.namedID && !(numbered && c.headedByWord()):
 			numbers++
 		default:
 			ignored = append(ignored, c.name)
@@ -159,6 +161,9 @@ func gridReadings(columns []*column) []reading {
 		return []reading{transposed}
 	case key.role == playerRole:
 		return []reading{wide}
+	case key.numeric && key.distinct > numbers:
+		// A network needs more games than players.
+		return []reading{transposed, wide}
 	}
 	return []reading{wide, transposed}
 }

@@ -50,11 +50,17 @@ func TestTheLikeliestReading(t *testing.T) {
 			},
 			schema.Shape{Layout: schema.LayoutTransposed, GameColumn: "date", IgnoreColumns: []string{"note"}},
 		},
-		"name,q1,q2,q3,q4": {
+		"anr,zh,be,lu,ur": {
 			func(i int) []any {
-				return []any{fmt.Sprint("n", i), random.IntN(5), random.IntN(5), random.IntN(5), []string{"", "1", "2"}[i%3]}
+				return []any{float64(i) / 2, random.Float64(), random.Float64(), random.Float64(), []string{".", "1"}[i%2]}
 			},
-			schema.Shape{Layout: schema.LayoutWide, PlayerColumn: "name", Missing: schema.MissingModel},
+			schema.Shape{Layout: schema.LayoutTransposed, GameColumn: "anr", Missing: schema.MissingModel},
+		},
+		"name,age,q1,q2,q3,q4": {
+			func(i int) []any {
+				return []any{fmt.Sprint("n", i), 20 + i%50, random.IntN(5), random.IntN(5), random.IntN(5), []string{"", "1", "2"}[i%3]}
+			},
+			schema.Shape{Layout: schema.LayoutWide, PlayerColumn: "name", IgnoreColumns: []string{"age"}, Missing: schema.MissingModel},
 		},
 	} {
 		rows := make([][]string, 3000)
