@@ -18,8 +18,14 @@ import (
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 )
 
-// jsonStart is an object with a key, alone or as the first of an array.
-var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:`)
+const jsonObject = `\{\s*"(?:[^"\\]|\\.)*"\s*:`
+
+var (
+	// jsonStart is an object with a key, alone or as the first of an array.
+	jsonStart = regexp.MustCompile(`^\s*(\[\s*)?` + jsonObject)
+	// jsonSoon is one below a few lines of something else, such as a comment.
+	jsonSoon = regexp.MustCompile(`^(.*\n){1,3}` + jsonObject)
+)
 
 // maxJSONLine is the limit that a line of CSV has.
 const maxJSONLine = 64 << 20
@@ -58,7 +64,7 @@ func openJSONLines(sample []byte, rest io.Reader) (*table, error) {
 }
 
 func notAnObject(line int) error {
-	return fault.Invalid("line %d is not one whole JSON object: correct it (JSON has null, and no NaN), or if the file was cut short, fetch it again", line)
+	return fault.Invalid("line %d is not one whole JSON object: correct it (JSON Lines has no comments, no comma after an object and no NaN), or if the file was cut short, fetch it again", line)
 }
 
 func (j *jsonLines) each(want wanted, cells []raw.Cell, visit func(row int) error) error {

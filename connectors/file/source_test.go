@@ -150,6 +150,7 @@ func TestUnclearFilesAreRefused(t *testing.T) {
 		"zstd cut short":        {text: zstdOf(clean)[:40], want: []string{"zstd", "cut short"}},
 		"a JSON array":          {text: `[{"player":"a"}]`, want: []string{"JSON Lines", "jq"}},
 		"JSON cut short":        {text: `{"player":"a","game":1,"action":2}` + "\n" + `{"player":"b","game":1,"action":2`, want: []string{"line 2", "cut short"}},
+		"a comment before JSON": {text: "// export\n" + `{"player":"a"}`, want: []string{"line 1", "JSON"}},
 		"a nested action":       {text: `{"player":"a","game":1,"action":[2]}`, want: []string{"line 1", "nested"}},
 		"only decimal commas":   {text: "player,game,action\na,1,4,5\nb,1,2,5\n", want: []string{"line 2", "quotes"}},
 		"levels that repeat":    {source: Source{Shape: schema.Shape{Layout: schema.LayoutWide}}, text: ",action,price\ngame,1,1\nplayer,,\na,1,2\n", want: []string{"several rows"}},

@@ -60,6 +60,9 @@ func openText(in *input, encodingName, delimiterName string, keys []string) (*ta
 			best, delimiter = guess, d
 		}
 	}
+	if best.matches == 0 && jsonSoon.Match(sample) {
+		return nil, notAnObject(1)
+	}
 	// R's write.table divides by spaces. So do sentences, which is why they come last.
 	if best.width < 2 && delimiterName == "" {
 		if guess := guessHeader(textRows(bytes.NewReader(sample), ' '), keys); guess.matches == len(keys) && guess.alike > 1 || guess.rowNames {

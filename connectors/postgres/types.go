@@ -93,6 +93,11 @@ func (facts *typeFacts) describe(f pgconn.FieldDescription) (raw.Column, field) 
 	case pgtype.BPCharOID:
 		t, format = raw.String, pgtype.TextFormatCode
 		decode = func(v []byte, c *raw.Cell) { decodeText(bytes.TrimRight(v, " "), c) }
+	case pgtype.ByteaOID, pgtype.BitOID, pgtype.VarbitOID, pgtype.InetOID: // the bits 101 are not a hundred and one
+		t, format, decode = raw.Opaque, pgtype.TextFormatCode, decodeText
+		if f.DataTypeOID == pgtype.BitOID && f.TypeModifier == 1 {
+			t = raw.String
+		}
 	default:
 		t, format, decode = raw.String, pgtype.TextFormatCode, decodeText
 	}

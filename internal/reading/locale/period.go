@@ -156,6 +156,8 @@ func (p *Periods) readDigits(digits string) (time.Time, error) {
 		if t, err := time.Parse(layout[:n], digits); err == nil {
 			return t, nil
 		}
+	case 5:
+		return time.Time{}, errors.New("may be a spreadsheet's number for a day: format the column as dates, and export it again")
 	case 9, 10, 12, 13, 15, 16, 18, 19:
 		seconds, _ := strconv.ParseInt(digits[:9+n%3], 10, 64)
 		p.unix = true

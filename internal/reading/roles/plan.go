@@ -56,7 +56,7 @@ func NewPlan(shape schema.Shape, columns []raw.Column, partition string) (*Plan,
 	p := &Plan{Shape: shape, Columns: columns, Player: -1, Game: -1, Partition: -1}
 	p.Zone, _ = locale.Zone(shape.TimeZone) // CheckShape has tried it
 	m := &matcher{columns: columns, roles: make([]string, len(columns))}
-	p.claimLayout(m)
+	p.claimLayout(m, partition)
 	if partition != "" {
 		p.Partition = m.claim("--partition-by", partition)
 	}
@@ -90,7 +90,7 @@ func NewPlan(shape schema.Shape, columns []raw.Column, partition string) (*Plan,
 // Long reports whether a row names both its player and its game.
 func (p *Plan) Long() bool { return p.Player >= 0 && p.Game >= 0 }
 
-func (p *Plan) claimLayout(m *matcher) {
+func (p *Plan) claimLayout(m *matcher, partition string) {
 	shape := p.Shape
 	switch shape.Layout {
 	case schema.LayoutWide:
@@ -109,7 +109,7 @@ func (p *Plan) claimLayout(m *matcher) {
 	}
 	// In a log, a column named action may well be the game, or say "click".
 	optional := shape.Layout == schema.LayoutEvents && shape.ActionColumn == ""
-	otherwiseUsed := slices.Concat([]string{shape.PlayerColumn, shape.GameColumn}, shape.IgnoreColumns)
+	otherwiseUsed := slices.Concat([]string{shape.PlayerColumn, shape.GameColumn, partition}, shape.IgnoreColumns)
 	if !optional || m.has("action") && CountNames([]string{"action"}, otherwiseUsed) == 0 {
 		p.Actions = []int{m.claim("--action-column", cmp.Or(shape.ActionColumn, "action"))}
 	}

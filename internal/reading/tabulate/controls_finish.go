@@ -43,6 +43,9 @@ func (p *part) finishControls(t *schema.Table) error {
 		if err := c.checkComplete(t, laid); err != nil {
 			return err
 		}
+		if a, b, found := findTwins(laid.Categories); found {
+			warn(t, "the values %+.60q and %+.60q of the control %s look alike but count as two", a, b, c.name())
+		}
 		c.reconsiderCodes(t, &laid)
 		t.Controls = append(t.Controls, laid)
 	}

@@ -94,3 +94,12 @@ func TestGapMarkers(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+func TestCategoriesThatLookAlikeDrawAWarning(t *testing.T) {
+	for _, twin := range []string{"North", "north.", "ｎｏｒｔｈ", "north "} {
+		table := mustBuild(t, schema.Shape{ControlFor: []string{"c"}}, long+"|c", "a|1|0|north", "b|1|0|"+twin)
+		if !strings.Contains(fmt.Sprint(table.Warnings), "look alike") {
+			t.Errorf("%q: got %q", twin, table.Warnings)
+		}
+	}
+}

@@ -54,6 +54,12 @@ func TestEvents(t *testing.T) {
 		"a total": {
 			shape: events, rows: []string{long, "10|x|1", "9|x|2", "9|y|5", "Total|x|3", "Total|y|5"}, want: "[9 10] [x y] [2 5 1 0]", warning: "sum of the others",
 		},
+		"a player named as a margin": {
+			shape: events, rows: []string{"player|game", "a|x", "b|x", "all|x"}, want: "[a all b] [x] [1 1 1]", warning: "kept",
+		},
+		"one that matches by chance": {
+			shape: events, rows: []string{long, "a|x|1", "b|x|1", "suma|x|2", "c|y|1", "c|z|1"}, want: "[a b c suma] [x y z] [1 0 0 1 0 0 0 1 1 2 0 0]", warning: "kept",
+		},
 		"clicks": {
 			shape: schema.Shape{Layout: schema.LayoutEvents, IgnoreColumns: []string{"action"}, Transform: schema.TransformLog1p},
 			rows:  []string{long, "a|x|click", "a|x|view"}, want: fmt.Sprint("[a] [x] ", []float64{math.Log1p(2)}),

@@ -25,10 +25,14 @@ func (p *part) finish(warnings []string) (*schema.Table, error) {
 	if err := cmp.Or(p.settleNotation(t), p.refuseSparse()); err != nil {
 		return nil, err
 	}
-	advice := p.logAdvice()
+	filled := p.actions.Len()
 	if err := p.fill(t); err != nil {
 		return nil, err
 	}
+	if t.Events != nil {
+		filled = int64(len(t.Events.Values))
+	}
+	advice := p.logAdvice(filled)
 	players, games := t.Players.Len(), t.Games.Len()
 	p.dropMargins(t)
 	twins := findLookalikes(t)
@@ -120,7 +124,11 @@ func (p *part) layOut(players, games ident.Axis) ([]float64, error) {
 		return nil, p.withLogAdvice(err)
 	}
 	if err = layout.Aggregate(p.plan.Shape.Aggregate); err != nil && p.plan.Long() && p.plan.Shape.Aggregate == "" {
-		return nil, fmt.Errorf("%w. If a row is something that happened, and no row means 0, give --layout events", err)
+		advice := "give --layout events"
+		if p.hasTimestamps(p.actions.Len()) {
+			advice += " and --period"
+		}
+		return nil, fmt.Errorf("%w. If a row is something that happened, and no row means 0, %s", err, advice)
 	}
 	return layout.Values, err
 }

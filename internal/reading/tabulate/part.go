@@ -237,7 +237,7 @@ func (p *part) badAction(e matrix.Entry, c *raw.Cell, at int, place raw.Place, p
 	fix := "Correct it"
 	switch {
 	case column.Type == raw.Opaque:
-		fix = "The column holds bytes or bits: cast it to a number"
+		fix = "The column holds bytes or bits, and not numbers: cast it"
 	case column.Type.Temporal():
 		fix = "The column holds times: cast it to a number"
 	case c.Kind == raw.Text && !utf8.ValidString(text):

@@ -128,10 +128,15 @@ func sharedID(t *schema.Table) (shared string) {
 }
 
 // tally sums up the actions in one game, or of one player.
-type tally struct{ sum, size, count float64 }
+type tally struct {
+	sum, size, count float64
+	last             float64
+	varies           bool
+}
 
 func (t *tally) add(action float64) {
-	t.sum, t.size, t.count = t.sum+action, t.size+math.Abs(action), t.count+1
+	t.varies = t.varies || t.count > 0 && action != t.last
+	t.sum, t.size, t.count, t.last = t.sum+action, t.size+math.Abs(action), t.count+1, action
 }
 
 // summaries says, for each id that is named as a margin, what it is of the others, if anything.
@@ -157,7 +162,7 @@ func (s side) summaries(isMargin func(id string) bool) map[int]schema.Aggregate 
 	})
 	for at := range found {
 		for _, how := range []schema.Aggregate{schema.AggregateMean, schema.AggregateSum} {
-			if summarises(named[at], others, how) {
+			if summarises(named[at], others, s.ids.Len()-len(found), how) {
 				found[at] = how
 			}
 		}
@@ -168,19 +173,26 @@ func (s side) summaries(isMargin func(id string) bool) map[int]schema.Aggregate 
 // rounding is how far a published total may lie from its terms, which are often rounded apart from it.
 const rounding = 1e-3
 
-func summarises(margin []float64, others []tally, how schema.Aggregate) bool {
-	matches := 0
+// summarises compares a margin with the tallies of the other ids, of which there are terms. In a sparse table a real
+// player may match by chance, so a margin must be there in most games, unless it keeps to those without a gap.
+func summarises(margin []float64, others []tally, terms int, how schema.Aggregate) bool {
+	matches, present, absent, besideGaps := 0, 0, 0, false
 	for along, t := range others {
-		if how == schema.AggregateMean {
+		if math.IsNaN(margin[along]) {
+			absent += int(min(t.count, 1))
+			continue
+		}
+		if how == schema.AggregateMean && t.count > 0 {
 			t.sum, t.size = t.sum/t.count, t.size/t.count
 		}
-		switch off := math.Abs(margin[along] - t.sum); {
-		case math.IsNaN(margin[along]):
-		case off > rounding*t.size || t.count == 0 && margin[along] != 0:
+		if math.Abs(margin[along]-t.sum) > rounding*t.size {
 			return false
-		case t.size > 0 && t.count > 1:
+		}
+		present, besideGaps = present+1, besideGaps || int(t.count) < terms
+		// Where all do the same, each is the mean of the others.
+		if t.size > 0 && t.count > 1 && (t.varies || how == schema.AggregateSum) {
 			matches++
 		}
 	}
-	return matches > 0
+	return matches > 0 && (present > absent || !besideGaps)
 }
