@@ -18,17 +18,23 @@ func migrateCommand() command {
 			if err := p.Migrate(c.Context); err != nil {
 				return err
 			}
-			return warnOfStore(c, ui)
+			return describeStore(c, ui)
 		},
 	}
 }
 
-func warnOfStore(c *cli.Context, ui *console) error {
+func describeStore(c *cli.Context, ui *console) error {
 	history, err := openStore(c)
 	if err != nil {
 		return err
 	}
 	defer history.Close()
+	path, err := history.NamesakeSearchPath(c.Context)
+	if err != nil {
+		return err
+	} else if path != "" {
+		ui.log.Info("new sessions of the role graphlearn have a search_path of their own in this database", "searchPath", path)
+	}
 	warnings, err := history.Warnings(c.Context)
 	for _, warning := range warnings {
 		ui.log.Warn(warning)

@@ -40,7 +40,7 @@ func runWorker(c *cli.Context, ui *console) error {
 		UntilEmpty:  c.Bool("until-empty"),
 	}
 	if times := c.String("schedule"); times != "" {
-		if c.String("file") == "-" || slices.Contains(c.StringSlice("file"), "-") {
+		if c.String("file") == "-" {
 			return fault.Invalid("--schedule reads its source again and again, so it cannot be standard input")
 		}
 		job, split, err := jobFrom(c)

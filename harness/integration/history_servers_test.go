@@ -70,7 +70,7 @@ func TestARoleNamedAsTheSchemaKeepsItsOwnTables(t *testing.T) {
 		later.wantSQL("public", `SELECT schemaname FROM pg_tables WHERE tablename = $1`, table)
 	}
 	migrate := []string{"migrate", "--store", s.pg.URL}
-	if log := s.must(migrate...).Stderr; strings.Contains(log, "warning") {
+	if log := s.must(migrate...).Stderr; strings.Contains(log, "warning") || !strings.Contains(log, "searchPath=public") {
 		t.Error(log)
 	}
 	wantOwnTables("orders")

@@ -80,3 +80,12 @@ func createSchema(ctx context.Context, tx pgx.Tx) error {
 	_, err = tx.Exec(ctx, role.alter()+" FROM CURRENT")
 	return err
 }
+
+// NamesakeSearchPath returns the search path that is set for that role in this database, if any, so that migrate can tell of it.
+func (s *Store) NamesakeSearchPath(ctx context.Context) (path string, err error) {
+	err = s.pool.QueryRow(ctx, `
+		SELECT coalesce(min(substr(setting, length('search_path=') + 1)), '')
+		FROM pg_db_role_setting JOIN pg_roles r ON r.oid = setrole JOIN pg_database d ON d.oid = setdatabase, unnest(setconfig) AS setting
+		WHERE rolname = $1 AND datname = current_database() AND starts_with(setting, 'search_path=')`, Schema).Scan(&path)
+	return path, Explain(err)
+}
