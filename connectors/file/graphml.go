@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -18,7 +18,7 @@ var graphMLTypes = map[valueType]string{stringType: "string", integerType: "long
 func writeGraphML(w *bufio.Writer, network *schema.Network, properties []propertyColumn) (err error) {
 	escape := func(text string) string {
 		if strings.ContainsFunc(text, func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff }) {
-			err = fault.Invalid("GraphML cannot hold the control character in %s: take it out, or leave out --graphml", tabulate.Quote(text))
+			err = fault.Invalid("GraphML cannot hold the control character in %s: take it out, or leave out --graphml", phrase.Quote(text))
 		}
 		var escaped strings.Builder
 		_ = xml.EscapeText(&escaped, []byte(text))

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -63,7 +63,7 @@ func propertyType(p schema.Property) (valueType, error) {
 			t = booleanType
 		}
 		if t == "" || found != "" && t != found {
-			return "", fault.Invalid("the values of the property %s must be all string, all int64, all float64 or all bool, or nil", tabulate.Quote(p.Name))
+			return "", fault.Invalid("the values of the property %s must be all string, all int64, all float64 or all bool, or nil", phrase.Quote(p.Name))
 		}
 		found = t
 	}

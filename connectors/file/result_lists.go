@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -45,7 +45,7 @@ func (l gameLists) text(games []int32) string {
 func parseGameList(text []byte, games map[string]int) (positions []int32, err error) {
 	var items []json.RawMessage
 	if err := json.Unmarshal(text, &items); err != nil {
-		return nil, fmt.Errorf("%s is not a JSON array of games", tabulate.Quote(string(text)))
+		return nil, fmt.Errorf("%s is not a JSON array of games", phrase.Quote(string(text)))
 	}
 	for _, item := range items {
 		id := string(item)
@@ -54,7 +54,7 @@ func parseGameList(text []byte, games map[string]int) (positions []int32, err er
 		}
 		game, found := games[id]
 		if !found {
-			return nil, fmt.Errorf("%s is not one of the games", tabulate.Quote(id))
+			return nil, fmt.Errorf("%s is not one of the games", phrase.Quote(id))
 		}
 		positions = append(positions, int32(game))
 	}

@@ -17,7 +17,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -105,7 +105,7 @@ func readResultFile(path string, read func(*resultFile) error) error {
 // each visits the rows, after checking the first columns' names, and then checks the number of rows.
 func (f *resultFile) each(names []string, want int, visit func([]csvtext.Value) error) error {
 	if len(f.header) < len(names) || !slices.Equal(f.header[:len(names)], names) {
-		return fmt.Errorf("the header must start with %s", tabulate.List(names, len(names)))
+		return fmt.Errorf("the header must start with %s", phrase.List(names, len(names)))
 	}
 	for rows := 0; ; {
 		row, line, err := f.scanner.Next()
@@ -113,13 +113,13 @@ func (f *resultFile) each(names []string, want int, visit func([]csvtext.Value) 
 		case errors.Is(err, io.EOF) && rows == want:
 			return nil
 		case errors.Is(err, io.EOF):
-			return fmt.Errorf("it has %s, and %s calls for %d", tabulate.Count(rows, "row"), runFile, want)
+			return fmt.Errorf("it has %s, and %s calls for %d", phrase.Count(rows, "row"), runFile, want)
 		case err != nil:
 			return err
 		case len(row) == 1 && len(row[0].Text) == 0:
 			continue
 		case len(row) != len(f.header):
-			return fmt.Errorf("line %d has %s, and the header has %d", line, tabulate.Count(len(row), "field"), len(f.header))
+			return fmt.Errorf("line %d has %s, and the header has %d", line, phrase.Count(len(row), "field"), len(f.header))
 		}
 		if err := visit(row); err != nil {
 			return fmt.Errorf("line %d: %w", line, err)
@@ -141,7 +141,7 @@ func (r *resultReader) readPlayers(f *resultFile) error {
 	end := len(f.header) - len(properties) // of the measures
 	for i, p := range properties {
 		if end < 1 || f.header[end+i] != p.Name {
-			return fmt.Errorf("the column %s is not in its place", tabulate.Quote(p.Name))
+			return fmt.Errorf("the column %s is not in its place", phrase.Quote(p.Name))
 		}
 		network.Properties = append(network.Properties, schema.Property{Name: p.Name})
 	}
@@ -153,7 +153,7 @@ func (r *resultReader) readPlayers(f *resultFile) error {
 		for i, p := range properties {
 			value, err := parseProperty(row[end+i], p.Type)
 			if err != nil {
-				return fmt.Errorf("%s is not of the type %s", tabulate.Quote(string(row[end+i].Text)), p.Type)
+				return fmt.Errorf("%s is not of the type %s", phrase.Quote(string(row[end+i].Text)), p.Type)
 			}
 			network.Properties[i].Values = append(network.Properties[i].Values, value)
 		}
@@ -163,10 +163,10 @@ func (r *resultReader) readPlayers(f *resultFile) error {
 
 func addID(ids *schema.IDs, index map[string]int, id string) error {
 	if _, ok := index[id]; ok {
-		return fmt.Errorf("%s comes twice", tabulate.Quote(id))
+		return fmt.Errorf("%s comes twice", phrase.Quote(id))
 	}
 	if _, err := strconv.ParseInt(id, 10, 64); ids.Integer && err != nil {
-		return fmt.Errorf("%s is not an integer", tabulate.Quote(id))
+		return fmt.Errorf("%s is not an integer", phrase.Quote(id))
 	}
 	index[id], ids.Text = ids.Len(), append(ids.Text, id)
 	return nil
@@ -185,7 +185,7 @@ func (r *resultReader) readBenefits(f *resultFile) error {
 			}
 		}
 		if player, game := network.Players.Text[cell/k], network.Games.Text[cell%k]; unguarded(row[0]) != player || unguarded(row[1]) != game {
-			return fmt.Errorf("player %s and game %s should come here", tabulate.Quote(player), tabulate.Quote(game))
+			return fmt.Errorf("player %s and game %s should come here", phrase.Quote(player), phrase.Quote(game))
 		}
 		benefit, err := parseFinite(row[2])
 		network.Benefits = append(network.Benefits, benefit)
@@ -233,7 +233,7 @@ func position(index map[string]int, id csvtext.Value, file string) (int, error) 
 		at, found = index[unguarded(id)]
 	}
 	if !found {
-		return 0, fmt.Errorf("%s is not in %s", tabulate.Quote(string(id.Text)), file)
+		return 0, fmt.Errorf("%s is not in %s", phrase.Quote(string(id.Text)), file)
 	}
 	return at, nil
 }
@@ -282,7 +282,7 @@ func readMeasures(measures []schema.Measure, values []csvtext.Value) error {
 		if len(text.Text) > 0 && measures[i].Boolean() {
 			truth, err := strconv.ParseBool(string(text.Text))
 			if err != nil {
-				return fmt.Errorf("%s is neither true nor false", tabulate.Quote(string(text.Text)))
+				return fmt.Errorf("%s is neither true nor false", phrase.Quote(string(text.Text)))
 			}
 			if value = 0; truth {
 				value = 1
@@ -290,7 +290,7 @@ func readMeasures(measures []schema.Measure, values []csvtext.Value) error {
 		} else if len(text.Text) > 0 {
 			var err error
 			if value, err = strconv.ParseFloat(string(text.Text), 64); err != nil {
-				return fmt.Errorf("%s is not a number", tabulate.Quote(string(text.Text)))
+				return fmt.Errorf("%s is not a number", phrase.Quote(string(text.Text)))
 			}
 		}
 		measures[i].Values = append(measures[i].Values, value)
@@ -301,7 +301,7 @@ func readMeasures(measures []schema.Measure, values []csvtext.Value) error {
 func parseFinite(text csvtext.Value) (float64, error) {
 	value, err := strconv.ParseFloat(string(text.Text), 64)
 	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-		return 0, fmt.Errorf("%s is not a finite number", tabulate.Quote(string(text.Text)))
+		return 0, fmt.Errorf("%s is not a finite number", phrase.Quote(string(text.Text)))
 	}
 	return value, nil
 }

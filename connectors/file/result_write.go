@@ -8,7 +8,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -111,7 +111,7 @@ func describe(network *schema.Network, run *schema.Run, options ResultOptions) (
 	}
 	for _, property := range network.Properties {
 		if slices.ContainsFunc(network.PlayerMeasures, func(m schema.Measure) bool { return m.Name == property.Name }) {
-			return nil, fault.Invalid("the property %s has the name of a measure: rename its column", tabulate.Quote(property.Name))
+			return nil, fault.Invalid("the property %s has the name of a measure: rename its column", phrase.Quote(property.Name))
 		}
 		t, err := propertyType(property)
 		if err != nil {

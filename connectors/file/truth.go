@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -66,14 +66,14 @@ func ReadTruth(path string, players schema.IDs) (edges []schema.Edge, warnings [
 	switch {
 	case len(edges) == 0 && outside > 0:
 		return nil, nil, fault.Invalid("%s has no edge between the table's players: it names %s, and the table has %s. Use the same ids in both",
-			path, tabulate.List(strangers, 3), tabulate.List(players.Text, 3))
+			path, phrase.List(strangers, 3), phrase.List(players.Text, 3))
 	case len(edges) == 0:
 		return nil, nil, fault.Invalid("%s has no edges: it needs a row for each, below the header source,target", path)
 	case outside > 0:
-		warnings = append(warnings, fmt.Sprintf("left out %s to players who are not in the table: %s", tabulate.Count(outside, "true edge"), tabulate.List(strangers, 5)))
+		warnings = append(warnings, fmt.Sprintf("left out %s to players who are not in the table: %s", phrase.Count(outside, "true edge"), phrase.List(strangers, 5)))
 	}
 	if loops > 0 {
-		warnings = append(warnings, fmt.Sprintf("left out %s of a player to itself", tabulate.Count(loops, "true edge")))
+		warnings = append(warnings, fmt.Sprintf("left out %s of a player to itself", phrase.Count(loops, "true edge")))
 	}
 	return mergeEdges(edges), warnings, nil
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
 )
 
 // relationsSQL selects all that has rows: tables, partitioned and foreign ones too, and both kinds of view.
@@ -62,7 +63,7 @@ func findRelation(ctx context.Context, conn *pgx.Conn, name string) (pgx.Identif
 // It prefers the name as it is spelled, then as SQL folds it, then in any case.
 // Its errors send the user to flag.
 func lookUpRelation(ctx context.Context, conn *pgx.Conn, name, flag string) (pgx.Identifier, error) {
-	if problem := tabulate.TextProblem(name); problem != "" {
+	if problem := raw.TextProblem(name); problem != "" {
 		return nil, fault.Invalid("its name %s", problem)
 	}
 	parts := splitName(name)
@@ -101,7 +102,7 @@ func noSuchRelation(ctx context.Context, conn *pgx.Conn, namesakes []relation, f
 		return err
 	}
 	if len(all) == 0 {
-		return fault.Invalid("it does not exist, and the database %s has no table that this user may read: check the database in the URL", tabulate.Quote(conn.Config().Database))
+		return fault.Invalid("it does not exist, and the database %s has no table that this user may read: check the database in the URL", phrase.Quote(conn.Config().Database))
 	}
 	return fault.Invalid("it does not exist; the tables and views are %s. Name one with %s", listRelations(all), flag)
 }
@@ -119,5 +120,5 @@ func listRelations(relations []relation) string {
 	for i, r := range relations {
 		names[i] = r.Schema + "." + r.Name
 	}
-	return tabulate.List(names, 30)
+	return phrase.List(names, 30)
 }

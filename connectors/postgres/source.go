@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/reading/roles"
 	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -100,7 +101,7 @@ func (s Source) inSession(ctx context.Context, work func(context.Context, *sessi
 	case s.Table != "" && s.Query != "":
 		return fault.Invalid("give either --table or --query, not both")
 	}
-	if err := tabulate.CheckShape(s.Shape); err != nil {
+	if err := roles.CheckShape(s.Shape); err != nil {
 		return err
 	}
 	return readOnly(ctx, s, s.URL, s.StallTimeout, work)

@@ -12,7 +12,8 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
-	"github.com/graphlearn/graphlearn/internal/reading/tabulate"
+	"github.com/graphlearn/graphlearn/internal/reading/phrase"
+	"github.com/graphlearn/graphlearn/internal/reading/raw"
 )
 
 // Ties is a table or a view whose columns source and target hold pairs of
@@ -136,11 +137,11 @@ func findEnd(fields []pgconn.FieldDescription, name string) (*pgconn.FieldDescri
 	}
 	at := slices.Index(names, name)
 	if at < 0 {
-		at = slices.IndexFunc(names, func(other string) bool { return tabulate.SameName(other, name) })
+		at = slices.IndexFunc(names, func(other string) bool { return raw.SameName(other, name) })
 	}
 	if at < 0 {
 		return nil, fault.Invalid("ties need the columns source and target, and it has %s; name a view that renames two of them, "+
-			"as in CREATE VIEW ties AS SELECT a AS source, b AS target FROM ...", tabulate.List(names, 30))
+			"as in CREATE VIEW ties AS SELECT a AS source, b AS target FROM ...", phrase.List(names, 30))
 	}
 	return &fields[at], nil
 }
