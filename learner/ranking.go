@@ -1,3 +1,73 @@
 package learner
 
-func (t *denseTable) ranking(logOdds func(i, j int) float64) func(i, j int) float64 { return logOdds }
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/graphlearn/graphlearn/internal/learning/likeness"
+	"github.com/graphlearn/graphlearn/internal/learning/residual"
+	"github.com/graphlearn/graphlearn/internal/learning/treat"
+)
+
+// ranking adds the players' plain likeness to the model's log odds of a tie, both by row. Where
+// the model holds the two agree, and where it does not their sum ranks better than either.
+// Likeness costs a scan, so it is worked out only if a score is asked for.
+func (t *denseTable) ranking(logOdds func(i, j int) float64) func(i, j int) float64 {
+	// On real tables any share from 0.1 to 1 ranked about as well, and on simulated ones any from 0.25 up.
+	const modelShare = 0.5
+	if t.given.PossibleTies != nil {
+		return logOdds
+	}
+	score := sync.OnceValue(func() func(i, j int) float64 {
+		sign := t.fit.Signs.Direction()
+		if t.fit.Signs == residual.Mixed {
+			sign = 0
+		}
+		alike := likeness.New(t.views(), t.data.n, sign, t.settings.threads())
+		var likenesses, odds []float64
+		for _, pair := range t.fit.SampledPairs() {
+			i, j := int(pair[0]), int(pair[1])
+			likenesses, odds = append(likenesses, alike(i, j)), append(odds, logOdds(i, j))
+		}
+		slices.Sort(odds)
+		mean, deviation := stat.PopMeanStdDev(likenesses, nil)
+		return func(i, j int) float64 {
+			// Log odds grow as half the square of a z-score, so this is in standard deviations too.
+			above := logOdds(i, j) - odds[len(odds)/2]
+			evidence := math.Copysign(math.Sqrt(2*math.Abs(above)+4)-2, above)
+			return (alike(i, j)-mean)/max(deviation, 1e-9) + modelShare*evidence
+		}
+	})
+	return func(i, j int) float64 { return score()(i, j) }
+}
+
+// views has the treated table, and the same with less treatment, which can remove what was telling.
+func (t *denseTable) views() [][]float64 {
+	threads, k := t.settings.threads(), t.data.k
+	views := [][]float64{residual.Whiten(t.treated, 0, threads)}
+	var plans []*treat.Plan
+	if t.plan.Timed() {
+		plans = append(plans, t.plan.WithoutTime())
+	}
+	if len(t.plan.WithoutTime().Findings()) > 0 {
+		plans = append(plans, treat.Untreated(t.given, threads))
+	}
+	numbers := t.data.rows()
+	for _, plan := range plans {
+		treated, err := plan.Apply()
+		if err != nil || len(treated.Players) < 2 {
+			continue
+		}
+		rows, view := residual.Whiten(residualTable(treated), 0, threads), make([]float64, t.data.n*k)
+		for r, i := range treated.Players {
+			if numbers[i] >= 0 {
+				copy(view[numbers[i]*k:][:k], rows[r*k:][:k])
+			}
+		}
+		views = append(views, view)
+	}
+	return views
+}

@@ -16,5 +16,6 @@ type Result struct {
 }
 
 // Score ranks the pair of players i and j: the higher, the likelier a tie. Unlike
-// the weight, it also orders the pairs that have no edge.
+// the weight, it also orders the pairs that have no edge. For the default learner
+// the first call looks at every pair, and may read the table, which must not have changed.
 func (r *Result) Score(i, j int) float64 { return r.score(i, j) }

@@ -28,6 +28,9 @@ type Fold struct {
 	Learn, Test []float64
 }
 
+// Whole reports whether the folds of so many players have them all.
+func Whole(players int) bool { return players <= mostPlayers }
+
 // Split holds out each third of the games in turn. The thirds are consecutive games, since in a
 // time series a game's neighbours would give it away. a has a row for each of n players.
 // A fold with fewer than two players who vary is left out.
@@ -44,7 +47,7 @@ func Split(a []float64, n int, threads parallel.Threads) []*Fold {
 			}
 		}
 		chosen := rows
-		if n > mostPlayers {
+		if !Whole(n) {
 			chosen = pick(rows, sample(a, n, learn, uint64(f)))
 		}
 		all[f] = newFold(chosen, learn, test)

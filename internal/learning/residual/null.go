@@ -6,7 +6,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
 // null is Efron's empirical null: where strangers' z-scores really lie. On a table
@@ -24,8 +28,12 @@ func (f *Fit) zScore(i, j int32, weight float64) (z, perWeight float64) {
 	first, second := &f.players[i], &f.players[j]
 	correlation := kernel.Dot(f.row(f.r, i), f.row(f.r, j)) / (first.length * second.length)
 	games, _ := f.overlap(i, j)
-	perWeight = (first.response + second.response) * math.Sqrt(games)
-	z = deviate(correlation, games) + perWeight*weight
+	// The responses include the pair's own weight, which its free value must not depend on.
+	response := max(2, first.response+second.response-2*weight*(correlation+weight))
+	// Doubtful neighbours give way as this weight rises, and so would seem to confirm it. This is Onsager's correction.
+	reaction := min(0.5, (first.doubt+second.doubt)/(games*response*response))
+	perWeight = response * math.Sqrt(games)
+	z = deviate(correlation, games) + (1-reaction)*perWeight*weight
 	if tame := f.tame(z, i, j); z != 0 {
 		z, perWeight = tame, perWeight*tame/z
 	}
@@ -88,14 +96,24 @@ func (f *Fit) tame(z float64, i, j int32) float64 {
 	return math.Copysign(math.Sqrt(2*((1+excess)*math.Log1p(excess)-excess))/skew, z)
 }
 
+// measureCentre finds games that were centred, or that are shares of a whole. Strangers then correlate by -1/(N-1).
+func (f *Fit) measureCentre() {
+	// Substitutes at the brink of instability leave the games' means a quarter of strangers' variance.
+	const centred = 0.1
+	sums := factor.Common(f.N).Series(f.x, f.k)
+	if f.null.centre = 0; f.N > 2 && kernel.Dot(sums, sums) < centred {
+		f.null.centre = deviate(-1/float64(f.N-1), f.Freedom)
+	}
+}
+
 // measureNull goes by quantiles, which the few ties among the sampled pairs hardly move.
 func (f *Fit) measureNull() {
 	if f.null.sample == nil {
 		f.null.sample = samplePairs(f.N)
 	}
-	f.null.centre, f.null.spread = 0, 1
+	f.null.spread = 1
 	if f.Population > 0 {
-		return
+		return // the sample's ties would widen it
 	}
 	scores := make([]float64, len(f.null.sample))
 	f.Threads.For(len(scores), 1+1<<16/f.k, func(_, lo, hi int) {
@@ -114,10 +132,26 @@ func (f *Fit) measureNull() {
 	}
 	standardError := 1.6 / math.Sqrt(float64(len(scores))) // about that of either estimate
 	f.null.spread = 1 + beyondNoise(max(0, spread-1), standardError)
-	// Ties still to be found shift the median their own way, so only a shift against them counts.
-	if f.Signs == Mixed || median < 0 {
-		f.null.centre = f.Signs.Direction() * beyondNoise(median, standardError*f.null.spread)
-	}
+}
+
+// TailLean is the skewness of the pairs' z-scores, in standard errors. It is above 0 where the pairs that stand
+// out are complements, and is not moved by a shift of them all. Players who act rarely do not skew it, as their z-scores are tamed.
+func (f *Fit) TailLean() float64 {
+	// The ties are a share of the pairs that falls as 1/N, so a large table needs a large sample.
+	players := rand.New(rand.NewPCG(0, 7)).Perm(f.N)[:min(f.N, max(512, min(f.N/16, 8192)))]
+	powers := parallel.Reduce(f.Threads, len(players), 32, func(lo, hi int) []float64 {
+		sums := make([]float64, 4)
+		for a := lo; a < hi; a++ {
+			for _, other := range players[:a] {
+				z, _ := f.zScore(int32(players[a]), int32(other), 0)
+				sums[0], sums[1], sums[2], sums[3] = sums[0]+1, sums[1]+z, sums[2]+z*z, sums[3]+z*z*z
+			}
+		}
+		return sums
+	}, func(a, b []float64) []float64 { return floats.AddTo(a, a, b) })
+	pairs, mean := powers[0], powers[1]/powers[0]
+	variance := max(1e-12, powers[2]/pairs-mean*mean)
+	return (powers[3]/pairs - 3*mean*variance - mean*mean*mean) / math.Pow(variance, 1.5) * math.Sqrt(pairs/6)
 }
 
 // beyondNoise is Breiman's garrote: 0 within two standard errors, and nearly the estimate itself far outside them.

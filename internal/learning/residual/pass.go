@@ -8,28 +8,52 @@ import (
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
+// rule takes a pair with its new z-score, sets its probability, and returns the z-score of the weight that it should have.
+type rule func(p *pair) float64
+
+func (f *Fit) posteriorMean(p *pair) float64 {
+	logRatio, mean := f.ties.Weigh(p.z - p.echo)
+	p.mean, p.probability = mean, twogroups.Logistic(p.logPrior+logRatio)
+	if mean *= p.probability; f.Possible != nil {
+		return mean
+	}
+	// A prior that is still wrong must not lift weights far above their evidence, towards instability.
+	if f.Signs == Mixed {
+		return max(-math.Abs(p.z)-1, min(mean, math.Abs(p.z)+1))
+	}
+	return min(mean, max(0, p.z)+1)
+}
+
 // pass visits each pair in turn, and updates the residuals at once, as Gauss and
 // Seidel would: moving all weights together overshoots where neighbours are alike.
 // It returns the root mean square of a tie's move, in standard errors.
-func (f *Fit) pass() float64 {
+func (f *Fit) pass(rule rule) float64 {
 	squares := f.schedule.run(f.Threads, func(pairs []int32) (sum float64) {
 		for _, e := range pairs {
-			move := f.visit(&f.pairs[e])
+			move := f.visit(&f.pairs[e], rule)
 			sum += move * move
 		}
 		return sum
 	})
 	f.measurePlayers()
+	for i := range f.players {
+		f.players[i].doubt = 0
+	}
+	for _, p := range f.pairs {
+		variance := p.probability * (1 - p.probability) * p.mean * p.mean
+		f.players[p.i].doubt += variance
+		f.players[p.j].doubt += variance
+	}
 	return math.Sqrt(squares / max(1, f.listedTies()))
 }
 
-func (f *Fit) visit(p *pair) (move float64) {
+func (f *Fit) visit(p *pair, rule rule) (move float64) {
 	// A weight of under a fiftieth of its standard error changes no other pair's, and is not worth its cost.
 	const negligible = 0.02
-	z, perWeight := f.zScore(p.i, p.j, p.weight)
-	logRatio, mean := f.ties.Weigh(z)
-	p.z, p.probability = z, twogroups.Logistic(p.logPrior+logRatio)
-	if mean *= p.probability; math.Abs(mean) < negligible {
+	var perWeight float64
+	p.z, perWeight = f.zScore(p.i, p.j, p.weight)
+	mean := rule(p)
+	if math.Abs(mean) < negligible {
 		mean = 0
 	}
 	change := max(-StableRadius, min(StableRadius, mean/perWeight)) - p.weight

@@ -22,54 +22,37 @@ type player struct {
 	// response is how fast the correlation with a partner's residuals falls as their weight
 	// rises, on this player's account. At the truth it is the diagonal entry of (I - W)⁻¹.
 	response float64
+	// doubt is the sum of the posterior variances of its pairs' true z-scores.
+	doubt float64
 	// perron is its entry of the leading eigenvector of |W|.
 	perron float64
 }
 
-// common is the state of the factors and the known shocks. Each is shrunk until
-// the residuals follow it no more than unrelated ones would. To remove it whole
-// would leave its players negatively correlated, as if they were substitutes.
-type common struct {
-	leading *factor.Leading
-	// gains has the multiplier of each factor in use, and shockGains that of each known shock.
-	gains, shockGains []float64
-}
-
 func (f *Fit) begin() {
 	f.x, f.r = make([]float64, len(f.Rows)), make([]float64, len(f.Rows))
-	f.players = slices.Repeat([]player{{scale: 1, length: 1, response: 1, perron: 1}}, f.N)
-	f.common.shockGains = slices.Repeat([]float64{1}, len(f.Shocks))
+	f.players = slices.Repeat([]player{{scale: 1, response: 1, perron: 1}}, f.N)
+	f.common = common{shockGains: slices.Repeat([]float64{1}, len(f.Shocks))}
 	f.refresh()
-	// Shrinking a strong factor changes the players' scales, and those the factor.
-	const rounds = 3
-	for round := 0; round < rounds && len(f.Shocks) > 0; round++ {
+	for round := 0; round < scaleRounds && len(f.Shocks) > 0; round++ {
 		f.refresh()
 	}
-	if f.MostFactors == 0 {
-		return
-	}
-	if leading, count := factor.Find(f.r, f.N, f.Freedom, f.Threads); count > 0 {
-		leading.Resize(min(count+factor.Spare, len(leading.Strengths)))
-		f.common.leading = leading
-		f.shrinkFactors(count)
-		f.measurePlayers()
-		for range rounds {
-			f.refresh()
-		}
-	}
+	f.admitPlainFactors()
 }
 
 // refresh rescales the players, and works out X and R afresh.
 func (f *Fit) refresh() {
-	f.rescale()
+	w := sparse.FromEdges(f.N, f.weights(), f.Threads)
+	if f.players[0].length > 0 {
+		f.rescale(w)
+	}
 	f.eachPlayer(func(i int32) { floats.ScaleTo(f.row(f.x, i), f.players[i].scale, f.row(f.Rows, i)) })
 	for s, shock := range f.Shocks {
 		shock.Scale(f.x, f.k, f.common.shockGains[s])
 	}
-	sparse.System{G: sparse.FromEdges(f.N, f.weights(), f.Threads), Scale: 1}.Mul(f.r, f.x, f.k)
-	if leading := f.common.leading; leading != nil {
-		leading.Step(f.r)
-		f.shrinkFactors(leading.Above(factor.NoiseCeiling(f.N, f.Freedom)))
+	sparse.System{G: w, Scale: 1}.Mul(f.r, f.x, f.k)
+	if f.common.leading != nil {
+		f.common.leading.Step(f.r)
+		f.shrinkFactors(factor.NoiseCeiling(f.N, f.Freedom))
 	}
 	for s, shock := range f.Shocks {
 		if length := floats.Norm(shock.Series(f.r, f.k), 2); length > 0 {
@@ -77,23 +60,6 @@ func (f *Fit) refresh() {
 		}
 	}
 	f.measurePlayers()
-}
-
-// shrinkFactors takes only what the network leaves unexplained, so a strong
-// network, whose leading components also stand out, wins them back as it is found.
-func (f *Fit) shrinkFactors(count int) {
-	c := &f.common
-	c.gains = c.gains[:0]
-	for _, strength := range c.leading.Strengths[:min(count, f.MostFactors, factor.Most(f.N, f.Freedom))] {
-		c.gains = append(c.gains, 1/math.Sqrt(strength))
-	}
-	if len(c.gains) == 0 {
-		c.leading = nil
-		return
-	}
-	c.leading.Scale(f.x, c.gains)
-	c.leading.Scale(f.r, c.gains)
-	c.leading.Resize(min(len(c.gains)+factor.Spare, f.k))
 }
 
 func (f *Fit) measurePlayers() {
@@ -104,15 +70,35 @@ func (f *Fit) measurePlayers() {
 	})
 }
 
-// rescale moves each player's residuals towards length 1.
-func (f *Fit) rescale() {
+// meanSquare is the mean squared length of the players' residuals.
+func (f *Fit) meanSquare() (mean float64) {
+	for _, p := range f.players {
+		mean += p.length * p.length / float64(f.N)
+	}
+	return mean
+}
+
+// rescale moves each player's scale to where the likelihood is highest, given W and the others'.
+// That maximises log s - ‖R‖²/2, which is concave, so no scale can run away.
+func (f *Fit) rescale(w *sparse.Matrix) {
 	// A copy of another player has no residuals, and would be scaled without end.
 	const mostScale = 1e3
-	logUnits := make([]float64, f.N)
-	for i, p := range f.players {
-		logUnits[i] = math.Log(p.length) / p.response
-		logUnits[i] -= math.Log(p.scale)
-	}
+	logUnits, squares := make([]float64, f.N), f.meanSquare()
+	f.Threads.For(f.N, 1+1<<14/f.k, func(_, lo, hi int) {
+		var dots []float64
+		for i := lo; i < hi; i++ {
+			x := f.row(f.x, int32(i))
+			neighbours, weights := w.Row(i)
+			dots = append(dots[:0], make([]float64, len(neighbours))...)
+			kernel.AddDots(dots, 1, x, f.r, neighbours)
+			// With all scales changed together so that the residuals have a mean square of 1, the
+			// factor t for this one solves own t² + cross t = 1.
+			own := max(1e-30, kernel.Dot(x, x)*(1+floats.Dot(weights, weights))/squares)
+			cross := (kernel.Dot(x, f.row(f.r, int32(i)))-floats.Dot(weights, dots))/squares - own
+			t := (math.Sqrt(cross*cross+4*own) - cross) / (2 * own)
+			logUnits[i] = -math.Log(f.players[i].scale * max(t, 1/mostScale) / math.Sqrt(squares))
+		}
+	})
 	if f.Units != nil {
 		f.poolUnits(logUnits)
 	}

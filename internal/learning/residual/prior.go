@@ -3,11 +3,7 @@ package residual
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
-	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
 // What is believed before the table is seen. These are wide, and matter only where games are few.
@@ -26,8 +22,8 @@ type prior struct {
 	// coefficients go with the features.
 	coefficients features
 	graph        *probableGraph
-	// unlistedTies is the expected number of ties among the pairs that were not proposed.
-	unlistedTies float64
+	// ties is the expected number of ties among all pairs, once it has been estimated.
+	ties float64
 	// logBayesFactor compares there being a network with there being none.
 	logBayesFactor float64
 }
@@ -35,18 +31,35 @@ type prior struct {
 // features are 1, a pair's common neighbours, and its players' degrees.
 type features [3]float64
 
-func (p *prior) logOdds(x features) float64 {
-	return p.coefficients[0]*x[0] + p.coefficients[1]*x[1] + p.coefficients[2]*x[2]
+func (x features) dot(y features) float64 { return x[0]*y[0] + x[1]*y[1] + x[2]*y[2] }
+
+// Further common neighbours say less and less: so many say half of what they would in proportion.
+const saturation = 8
+
+// situate gives a pair its echo and its prior odds, and returns the features behind those.
+func (f *Fit) situate(p *pair) features {
+	x := features{1}
+	if f.prior.graph != nil {
+		s := f.prior.graph.around(p.i, p.j)
+		x, p.echo = features{1, s.common / (1 + s.common/saturation), s.degrees}, f.echo(s.echo)
+	}
+	p.logPrior = f.prior.coefficients.dot(x)
+	return x
 }
 
-func (p *prior) features(i, j int32) features {
-	if p.graph == nil {
-		return features{1}
-	}
-	// Further common neighbours say less and less.
-	const saturation = 8
-	common, degrees := p.graph.around(i, j)
-	return features{1, common / (1 + common/saturation), degrees}
+// echo turns a sum of products of z-scores into the z-score that it adds.
+func (f *Fit) echo(products float64) float64 {
+	return f.Signs.Direction() * products * f.null.spread / math.Sqrt(f.Freedom)
+}
+
+// weigh works out a pair that has no weight.
+func (f *Fit) weigh(i, j int32) (p pair, logOdds float64) {
+	p = pair{i: i, j: j}
+	f.situate(&p)
+	p.z, _ = f.zScore(i, j, 0)
+	logOdds, p.mean = f.ties.Weigh(p.z - p.echo)
+	p.probability = twogroups.Logistic(p.logPrior + logOdds)
+	return p, p.logPrior + logOdds
 }
 
 // usualOdds is the belief about the log odds of a tie.
@@ -58,11 +71,21 @@ func (f *Fit) usualOdds() twogroups.Belief {
 	return twogroups.Belief{Mean: math.Log(usualDegree / float64(max(f.N, f.Population))), Deviation: degreeDeviation}
 }
 
+const nearlyAll = 1 - 1e-6
+
+// mostShare bounds the share of all pairs that the prior takes for ties. Faint ties between most pairs
+// would be a common factor by another name, and would stop a sparse network from explaining anything away.
+func (f *Fit) mostShare() float64 {
+	if f.Possible != nil {
+		return nearlyAll
+	}
+	return max(0.25, min(0.75, usualDegree/float64(f.N-1)))
+}
+
 // usualZ is the z-score of a tie of the usual weight.
 func (f *Fit) usualZ() float64 { return usualWeight * 2 * math.Sqrt(f.Freedom) / f.null.spread }
 
 func (f *Fit) assumePrior() {
-	f.measureNull()
 	if f.positive = 1; f.Signs == Mixed {
 		f.positive = 0.5
 	}
@@ -89,30 +112,39 @@ func (f *Fit) estimatePrior() {
 		}
 		return
 	}
-	f.prior.graph = newProbableGraph(f.N, f.pairs)
+	// A tie that closes a triangle mostly closes two, so that is where the slope is taken.
+	closure := f.prior.coefficients[1] / math.Pow(1+2.0/saturation, 2)
+	f.prior.graph = newProbableGraph(f.N, f.pairs, closure)
 	f.add(f.prior.graph.openTriangles(f.Threads))
+	before := make([]float64, len(f.pairs))
 	all := make([]features, len(f.pairs))
 	f.Threads.For(len(all), 4096, func(_, lo, hi int) {
 		for e := lo; e < hi; e++ {
-			all[e] = f.prior.features(f.pairs[e].i, f.pairs[e].j)
+			before[e] = f.pairs[e].logPrior
+			all[e] = f.situate(&f.pairs[e])
 		}
 	})
 	f.ties = f.estimateTies(all).Ties
+	first := f.prior.ties == 0
 	f.estimateOdds(all)
+	for e := range f.pairs {
+		// Neighbours answer a change of odds with the opposite change, so after the first estimate it goes halfway.
+		if f.pairs[e].logPrior = f.prior.coefficients.dot(all[e]); !first {
+			f.pairs[e].logPrior = (f.pairs[e].logPrior + before[e]) / 2
+		}
+	}
 }
 
 // estimateTies sorts the pairs by their common neighbours, if it has their features. Ties
 // are dense among those who have some, which shows their z-scores even where few stand out.
 func (f *Fit) estimateTies(all []features) twogroups.Estimate {
-	// A z-score has moved a little since the scan, so those just above its threshold are not all listed.
-	const margin = 0.15
-	rest := &twogroups.Histogram{Pairs: f.allPairs(), Threshold: f.threshold + margin, LogOdds: f.usualOdds()}
+	rest := &twogroups.Histogram{Pairs: f.allPairs(), Threshold: f.seenFrom(), LogOdds: f.usualOdds(), MostShare: f.mostShare()}
 	if f.Possible != nil {
 		rest.Pairs = float64(len(f.pairs))
 	}
 	histograms := []*twogroups.Histogram{rest}
 	for range 2 {
-		histograms = append(histograms, &twogroups.Histogram{Threshold: math.Inf(-1), LogOdds: twogroups.Belief{Mean: -1, Deviation: 2}})
+		histograms = append(histograms, &twogroups.Histogram{Threshold: math.Inf(-1), LogOdds: twogroups.Belief{Mean: -1, Deviation: 2}, MostShare: nearlyAll})
 	}
 	for e, p := range f.pairs {
 		h := rest
@@ -120,92 +152,61 @@ func (f *Fit) estimateTies(all []features) twogroups.Estimate {
 			h = histograms[min(2, int(all[e][1]+1-likelyTriangle))]
 			h.Pairs, rest.Pairs = h.Pairs+1, rest.Pairs-1
 		}
-		h.Add(p.z)
+		h.Add(p.z - p.echo)
 	}
 	return twogroups.Fit(histograms, twogroups.Belief{Mean: math.Log(f.usualZ()), Deviation: weightDeviation}, f.positive)
 }
 
-// estimateOdds is a logistic regression whose outcome is seen only through each pair's likelihood ratio.
-func (f *Fit) estimateOdds(all []features) {
-	const steps, longestStep, settled = 12, 1.0, 0.05
-	beliefs := [...]twogroups.Belief{f.usualOdds(), {Deviation: 1}, {Deviation: 0.5}}
-	rows := make([]observation, len(all), len(all)+len(f.null.sample))
-	for e, p := range f.pairs {
-		logRatio, _ := f.ties.Weigh(p.z)
-		rows[e] = observation{all[e], logRatio, 1}
+// seenFrom is the z-score, less its echo, from which all pairs are listed. Those below it
+// that are listed were picked for once being higher, so the prior's estimate passes over their values.
+func (f *Fit) seenFrom() float64 {
+	// A z-score has moved a little since the scan.
+	const margin = 0.15
+	threshold := f.threshold + margin
+	if f.prior.graph != nil {
+		threshold += math.Abs(f.echo(f.prior.graph.meanEcho))
 	}
-	rows = append(rows, f.unlisted()...)
-	for range steps {
-		total := parallel.Reduce(f.Threads, len(rows), 1<<13, func(lo, hi int) scoring { return f.prior.score(rows[lo:hi]) }, scoring.plus)
-		for c, belief := range beliefs {
-			precision := 1 / (belief.Deviation * belief.Deviation)
-			total.slope[c] -= precision * (f.prior.coefficients[c] - belief.Mean)
-			total.information[c*len(beliefs)+c] += precision
-		}
-		var step mat.VecDense
-		slope := mat.NewVecDense(len(beliefs), total.slope[:])
-		if step.SolveVec(mat.NewDense(len(beliefs), len(beliefs), total.information[:]), slope) != nil {
-			break
-		}
-		for c := range beliefs {
-			f.prior.coefficients[c] += step.AtVec(c) / max(1, mat.Norm(&step, math.Inf(1))/longestStep)
-		}
-		if mat.Dot(&step, slope) < settled {
-			break
-		}
-	}
-	for e := range f.pairs {
-		f.pairs[e].logPrior = f.prior.logOdds(all[e])
-	}
-	f.prior.unlistedTies = 0
-	for _, row := range rows[len(all):] {
-		f.prior.unlistedTies += row.pairs * twogroups.Logistic(f.prior.logOdds(row.features)+row.logRatio)
-	}
+	return twogroups.RoundUp(threshold)
 }
 
-// observation stands for so many pairs with the same features and evidence.
-type observation struct {
-	features        features
-	logRatio, pairs float64
+// estimateOdds fits the prior's coefficients, and counts the ties that they imply.
+func (f *Fit) estimateOdds(all []features) {
+	beliefs := [...]twogroups.Belief{f.usualOdds(), {Deviation: 1}, {Deviation: 0.5}}
+	rows := make([]observation, len(all), len(all)+len(f.null.sample))
+	seenFrom := f.seenFrom()
+	unseen := boundedRatio(f.ties.WeighUnseen(seenFrom))
+	for e, p := range f.pairs {
+		rows[e] = observation{all[e], unseen, 1}
+		if z := p.z - p.echo; z >= seenFrom || f.Signs == Mixed && -z > seenFrom || all[e][1] > likelyTriangle {
+			logRatio, _ := f.ties.Weigh(z)
+			rows[e].ratio = boundedRatio(logRatio)
+		}
+	}
+	rows = append(rows, f.unlisted(unseen)...)
+	f.prior.coefficients = regress(rows, f.prior.coefficients, beliefs, f.Threads)
+	share := 0.0
+	for _, row := range rows {
+		share += row.pairs * twogroups.Logistic(f.prior.coefficients.dot(row.features)) / f.allPairs()
+	}
+	if share > f.mostShare() {
+		f.prior.coefficients = features{twogroups.Logit(f.mostShare())}
+	}
+	f.prior.ties = 0
+	for _, row := range rows {
+		f.prior.ties += row.pairs * twogroups.Logistic(f.prior.coefficients.dot(row.features)+math.Log(row.ratio))
+	}
 }
 
 // unlisted represents the pairs that were not proposed by a sample of them.
-func (f *Fit) unlisted() (rows []observation) {
+func (f *Fit) unlisted(ratio float64) (rows []observation) {
 	const enough = 512
-	logRatio := f.ties.WeighUnseen(f.threshold)
 	for _, p := range f.null.sample {
 		if f.find(p[0], p[1]) == nil && (len(rows) < enough || f.allPairs() == float64(len(f.null.sample))) {
-			rows = append(rows, observation{features: f.prior.features(p[0], p[1]), logRatio: logRatio})
+			rows = append(rows, observation{features: f.situate(&pair{i: p[0], j: p[1]}), ratio: ratio})
 		}
 	}
 	for r := range rows {
 		rows[r].pairs = (f.allPairs() - float64(len(f.pairs))) / float64(len(rows))
 	}
 	return rows
-}
-
-// scoring has the slope of a log likelihood, and its information by the outer product of gradients.
-type scoring struct {
-	slope       features
-	information [len(features{}) * len(features{})]float64
-}
-
-func (s scoring) plus(other scoring) scoring {
-	floats.Add(s.slope[:], other.slope[:])
-	floats.Add(s.information[:], other.information[:])
-	return s
-}
-
-func (p *prior) score(rows []observation) (s scoring) {
-	for _, row := range rows {
-		logOdds := p.logOdds(row.features)
-		surprise := twogroups.Logistic(logOdds+row.logRatio) - twogroups.Logistic(logOdds)
-		for a, x := range row.features {
-			s.slope[a] += row.pairs * surprise * x
-			for b, y := range row.features {
-				s.information[a*len(row.features)+b] += row.pairs * surprise * surprise * x * y
-			}
-		}
-	}
-	return s
 }

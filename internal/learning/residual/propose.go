@@ -14,11 +14,13 @@ import (
 
 // A scan proposes the pairs that chance would give each player with so many
 // strangers. Any further pair could not reach a probability worth publishing.
-const strangersProposed = 12
+const strangersProposed, mostStrangers = 12, 32
 
 // propose adds pairs to those that are being weighed, and drops those that came to nothing.
 func (f *Fit) propose(ctx context.Context) error {
 	switch {
+	case f.Possible != nil && f.pairs != nil:
+		return nil
 	case f.Possible != nil:
 		f.threshold, f.pairs = math.Inf(-1), make([]pair, len(f.Possible))
 		for e, edge := range f.Possible {
@@ -26,7 +28,7 @@ func (f *Fit) propose(ctx context.Context) error {
 		}
 		f.schedule = newSchedule(f.pairs, f.N, f.k)
 		return nil
-	case max(f.N, f.Population) <= 4*strangersProposed:
+	case max(f.N, f.Population) <= 2*mostStrangers:
 		f.threshold = math.Inf(-1)
 		f.add(samplePairs(f.N))
 		return nil
@@ -35,7 +37,9 @@ func (f *Fit) propose(ctx context.Context) error {
 	if f.Signs == Mixed {
 		directions = []float64{1, -1}
 	}
-	f.threshold = twogroups.Deviate(strangersProposed / float64(len(directions)*max(f.N, f.Population)))
+	// With few games the ties' z-scores lie lower, and a pair costs less, so more are proposed.
+	strangers := max(strangersProposed, min(mostStrangers, 4096/f.Freedom))
+	f.threshold = twogroups.Deviate(strangers / float64(len(directions)*max(f.N, f.Population)))
 	f.pairs = slices.DeleteFunc(f.pairs, func(p pair) bool { return p.weight == 0 })
 	var proposed [][2]int32
 	for _, direction := range directions {
@@ -90,12 +94,7 @@ func (f *Fit) add(pairs [][2]int32) {
 	added := make([]pair, len(pairs))
 	f.Threads.For(len(pairs), 1+1<<16/f.k, func(_, lo, hi int) {
 		for e := lo; e < hi; e++ {
-			p := pair{i: pairs[e][0], j: pairs[e][1]}
-			p.z, _ = f.zScore(p.i, p.j, 0)
-			p.logPrior = f.prior.logOdds(f.prior.features(p.i, p.j))
-			logRatio, _ := f.ties.Weigh(p.z)
-			p.probability = twogroups.Logistic(p.logPrior + logRatio)
-			added[e] = p
+			added[e], _ = f.weigh(pairs[e][0], pairs[e][1])
 		}
 	})
 	merged, old := make([]pair, 0, len(f.pairs)+len(added)), f.pairs

@@ -27,11 +27,12 @@ func (f *Fit) Resample(table Table, games []int) *weighed.Pairs {
 	again.pairs, again.schedule, again.threshold = slices.Clone(f.pairs), f.schedule, f.threshold
 	again.null, again.ties, again.prior, again.positive = f.null, f.ties, f.prior, f.positive
 	for i := range again.players {
-		again.players[i].scale, again.players[i].length = f.players[i].scale, 1
+		// Without a length, the first refresh keeps these scales.
+		again.players[i].scale, again.players[i].length = f.players[i].scale, 0
 	}
 	for range passes {
 		again.refresh()
-		again.pass()
+		again.pass(again.posteriorMean)
 		again.keepStable()
 	}
 	return again.Weighed()

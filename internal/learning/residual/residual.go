@@ -80,7 +80,8 @@ type pair struct {
 	// weight is the pair's entry of W, averaged over its being a tie and not.
 	weight float64
 	// z is the weight that the pair would take if it were free, in standard errors.
-	z                     float64
+	// mean is the true z-score to expect if it is a tie, and echo the part of z that chance carries over from its neighbours.
+	z, mean, echo         float64
 	logPrior, probability float64
 }
 
@@ -92,11 +93,13 @@ type Fit struct {
 	Passes  int
 	Stopped bool
 
-	k        int
-	x, r     []float64
-	players  []player
-	kurtoses []float64
-	common   common
+	k       int
+	x, r    []float64
+	players []player
+	// runaway says that the last pass took the weights past instability, and retreated that the fit then gave up on them.
+	runaway, retreated bool
+	kurtoses           []float64
+	common             common
 
 	pairs    []pair
 	schedule schedule
@@ -120,6 +123,7 @@ func New(table Table, options Options) *Fit {
 		f.Rows = dense.Narrow(f.Rows, f.N, f.Threads)
 		f.k = len(f.Rows) / f.N
 	}
+	f.null.spread = 1
 	f.begin()
 	return f
 }
@@ -139,17 +143,23 @@ func Whiten(table Table, mostFactors int, threads parallel.Threads) []float64 {
 func (f *Fit) Run(ctx context.Context) error {
 	// The first proposal sees the actions and the second the residuals. More are needed only for hubs and very strong networks.
 	const mostProposals = 5
+	f.measureCentre()
+	f.measureNull()
 	f.assumePrior()
-	for range mostProposals {
-		f.measureNull()
+	for proposal := range mostProposals {
 		before := f.strengths()
 		if err := f.propose(ctx); err != nil {
 			return err
 		}
-		if err := f.settle(ctx); err != nil {
-			return err
+		if proposal == 0 {
+			f.penalize(ctx)
+			f.measureNull()
+			f.assumePrior()
 		}
-		if f.Stopped || f.Possible != nil || f.Population > 0 || !f.movedFrom(before) {
+		if f.settle(ctx); !f.retreated && f.admitOtherFactors() {
+			f.settle(ctx)
+		}
+		if f.Stopped || f.retreated || f.Possible != nil || f.Population > 0 || !f.movedFrom(before) {
 			break
 		}
 	}
@@ -159,29 +169,83 @@ func (f *Fit) Run(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// settle passes over the pairs until their weights move by little beside their standard errors.
-func (f *Fit) settle(ctx context.Context) error {
-	// A table that follows the model takes 5 to 20 passes. One that does not may wander within its noise for ever.
-	const mostPasses, passesPerPrior, settled = 36, 3, 0.03
-	for pass := 1; pass <= mostPasses && ctx.Err() == nil; pass++ {
-		if f.Stopped = f.MaxPasses > 0 && f.Passes >= f.MaxPasses; f.Stopped {
+// penalize is the lasso, at the z-score that chance gives each player with four strangers. Far from the
+// truth, as at the start, z-scores do not yet fall into two groups; weights that are too small are always safe.
+func (f *Fit) penalize(ctx context.Context) {
+	const mostPasses, settled = 12, 0.15
+	bar := twogroups.Deviate(min(0.3, usualDegree/float64(max(f.N, f.Population))))
+	if f.Possible != nil {
+		bar = twogroups.Deviate(0.3)
+	}
+	f.null.spread = 1
+	lasso := func(p *pair) float64 {
+		if p.probability = 0; p.z > bar || f.Signs == Mixed && -p.z > bar {
+			p.probability = 1
+		}
+		return p.probability * (p.z - math.Copysign(bar, p.z))
+	}
+	for pass := 0; pass < mostPasses && !f.ended(ctx); pass++ {
+		if f.step(lasso) < settled {
 			break
 		}
+	}
+}
+
+// settle passes over the pairs until their weights move by little beside their standard errors.
+func (f *Fit) settle(ctx context.Context) {
+	// A table that follows the model takes 5 to 15 passes. One that does not may wander within its noise for ever.
+	const mostPasses, trialPasses, passesPerPrior, settled = 18, 4, 2, 0.06
+	for pass := 1; pass <= mostPasses && !f.ended(ctx); pass++ {
 		if pass%passesPerPrior == 0 && f.Population == 0 {
 			f.measureNull()
 			f.estimatePrior()
 		}
-		moved := f.pass()
-		f.keepStable()
-		f.refresh()
-		if f.Passes++; f.Progress != nil {
-			f.Progress(f.Passes, int(f.listedTies()))
+		moved := f.step(f.posteriorMean)
+		if f.runaway {
+			f.retreat(ctx)
+			return
 		}
-		if pass%passesPerPrior == 0 && moved < settled || f.Population > 0 && pass == 3*passesPerPrior {
+		if pass%passesPerPrior == 0 && moved < settled || f.Population > 0 && pass == trialPasses {
 			break
 		}
 	}
-	return ctx.Err()
+}
+
+// retreat is for a table so far from the model that the posterior means run away. It
+// goes back to the lasso's weights, and takes the probabilities from there.
+func (f *Fit) retreat(ctx context.Context) {
+	f.retreated = true
+	for e, p := range f.pairs {
+		f.pairs[e] = pair{i: p.i, j: p.j}
+	}
+	f.begin()
+	f.penalize(ctx)
+	f.measureNull()
+	f.assumePrior()
+	for e := range f.pairs {
+		p := &f.pairs[e]
+		f.situate(p)
+		p.z, _ = f.zScore(p.i, p.j, p.weight)
+		f.posteriorMean(p)
+	}
+	f.prior.ties = f.listedTies()
+}
+
+func (f *Fit) step(rule rule) (moved float64) {
+	moved = f.pass(rule)
+	// Each pass starts with residuals of length 1, and should shorten them.
+	f.runaway = !(f.meanSquare() < 2)
+	f.keepStable()
+	f.refresh()
+	if f.Passes++; f.Progress != nil {
+		f.Progress(f.Passes, int(f.listedTies()))
+	}
+	return moved
+}
+
+func (f *Fit) ended(ctx context.Context) bool {
+	f.Stopped = f.MaxPasses > 0 && f.Passes >= f.MaxPasses
+	return f.Stopped || ctx.Err() != nil
 }
 
 // strengths has the sum of each player's squared weights.

@@ -12,24 +12,20 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// Factors is the number of common factors that are taken out.
-func (f *Fit) Factors() int { return len(f.common.gains) }
-
-// Misfit is how many times as widely strangers' z-scores spread as they would if the model held.
-func (f *Fit) Misfit() float64 { return f.null.spread }
+// SampledPairs is a fixed random sample of all pairs, or all of them.
+func (f *Fit) SampledPairs() [][2]int32 { return f.null.sample }
 
 // Weighed returns the pairs of a finished fit.
 func (f *Fit) Weighed() *weighed.Pairs {
 	// The odds that a table has any network are put at 1 to 9, as one made up from noise does more harm than a faint one missed.
 	anyNetwork := twogroups.Logistic(f.estimateTies(nil).LogBayesFactor - math.Log(9))
-	pairs := &weighed.Pairs{Ties: f.listedTies() + f.prior.unlistedTies, Score: f.logOdds}
+	pairs := &weighed.Pairs{Ties: max(f.listedTies(), f.prior.ties), Score: f.logOdds}
 	pairs.Edges, pairs.Probability = make([]schema.Edge, len(f.pairs)), make([]float64, len(f.pairs))
 	for e, p := range f.pairs {
-		weight := p.weight / p.probability
+		weight := max(-StableRadius, min(StableRadius, p.weight/max(p.probability, 1e-300)))
 		if p.weight == 0 {
 			_, perWeight := f.zScore(p.i, p.j, 0)
-			_, mean := f.ties.Weigh(p.z)
-			weight = max(-StableRadius, min(StableRadius, mean/perWeight))
+			weight = max(-StableRadius, min(StableRadius, p.mean/perWeight))
 		}
 		// More than doubling a weight would rest on too few shared games.
 		_, kept := f.overlap(p.i, p.j)
@@ -41,16 +37,15 @@ func (f *Fit) Weighed() *weighed.Pairs {
 
 // logOdds is the posterior log odds that i < j are tied.
 func (f *Fit) logOdds(i, j int) float64 {
-	p := f.find(int32(i), int32(j))
-	if p == nil {
-		if f.Possible != nil {
-			return -math.MaxFloat64
-		}
-		p = &pair{logPrior: f.prior.logOdds(f.prior.features(int32(i), int32(j)))}
-		p.z, _ = f.zScore(int32(i), int32(j), 0)
+	if p := f.find(int32(i), int32(j)); p != nil {
+		logRatio, _ := f.ties.Weigh(p.z - p.echo)
+		return p.logPrior + logRatio
 	}
-	logRatio, _ := f.ties.Weigh(p.z)
-	return p.logPrior + logRatio
+	if f.Possible != nil {
+		return -math.MaxFloat64
+	}
+	_, logOdds := f.weigh(int32(i), int32(j))
+	return logOdds
 }
 
 // OtherSign estimates how many pairs are clearly tied in the direction that the

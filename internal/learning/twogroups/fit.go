@@ -21,6 +21,8 @@ type Histogram struct {
 	Threshold float64
 	// LogOdds is the prior belief about the log odds of a tie.
 	LogOdds Belief
+	// MostShare bounds the share of ties, and is below 1.
+	MostShare float64
 
 	counts []float64
 }
@@ -89,6 +91,7 @@ type cells struct {
 	lo, hi                  int
 	positive, largest       float64
 	belief                  Belief
+	mostLogOdds             float64
 	// logOdds is the last estimate, from which the next search starts.
 	logOdds float64
 }
@@ -97,7 +100,7 @@ type cells struct {
 const tiny = 1e-250
 
 func (h *Histogram) cells(positive float64) *cells {
-	c, strangers := &cells{positive: positive, belief: h.LogOdds, logOdds: h.LogOdds.Mean}, grid().strangers
+	c, strangers := &cells{positive: positive, belief: h.LogOdds, logOdds: min(h.LogOdds.Mean, Logit(h.MostShare)), mostLogOdds: Logit(h.MostShare)}, grid().strangers
 	c.lo, c.hi = censoredBins(h.Threshold, positive < 1)
 	for b, count := range h.counts {
 		if count > 0 && (b < c.lo || b >= c.hi) {
@@ -128,8 +131,8 @@ func (c *cells) logEvidence(chances []float64) float64 {
 			surprise := tie/(tie+(1-share)*c.strangers[cell]) - share
 			slope, curvature = slope+count*surprise, curvature+count*surprise*surprise
 		}
-		c.logOdds += max(-longestStep, min(longestStep, slope/curvature))
-		if slope*slope < settled*curvature {
+		c.logOdds = min(c.mostLogOdds, c.logOdds+max(-longestStep, min(longestStep, slope/curvature)))
+		if slope*slope < settled*curvature || slope > 0 && c.logOdds == c.mostLogOdds {
 			break
 		}
 	}

@@ -74,7 +74,7 @@ type shape struct {
 
 // spreads are the standard deviations of the logarithm of a tie's strength. Ties
 // may be all but equal, or span a factor of ten.
-var spreads = []float64{0.06, 0.2, 0.35, 0.6}
+var spreads = []float64{0.06, 0.12, 0.25, 0.5}
 
 // outliers is the share of ties that follow no shape, so that one very strong tie is not shrunk to the others' size.
 const outliers = 0.005

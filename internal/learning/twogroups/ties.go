@@ -78,6 +78,15 @@ func (t *Ties) WeighUnseen(threshold float64) float64 {
 	return math.Log(max(1e-300, floats.Sum(t.chances[lo:hi])) / max(1e-300, floats.Sum(grid().strangers[lo:hi])))
 }
 
+// RoundUp is the least threshold, from the given one on, that does not cut a bin in two.
+func RoundUp(threshold float64) float64 {
+	if math.IsInf(threshold, -1) {
+		return threshold
+	}
+	_, hi := censoredBins(threshold, false)
+	return edges[hi]
+}
+
 // censoredBins is the range of bins that do not lie wholly beyond the threshold.
 func censoredBins(threshold float64, twoSided bool) (lo, hi int) {
 	if math.IsInf(threshold, -1) {
