@@ -14,6 +14,7 @@ import (
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/failure/redact"
@@ -73,6 +74,7 @@ func (b *batch) sync(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	b.warnOfConstraints(ctx)
 	present := b.presence(partitions)
 	threads := b.job.Settings.Threads
 	atOnce := max(1, min(cmp.Or(threads, runtime.GOMAXPROCS(0)), len(partitions), maxAtOnce))
@@ -101,6 +103,17 @@ func (b *batch) sync(ctx context.Context) error {
 		return errors.Join(failures(all), bug)
 	}
 	return errors.Join(failures(all), b.settleAbsent(ctx, present))
+}
+
+// warnOfConstraints speaks up before the first network's publication constrains other people's nodes.
+// Whatever fails here will fail that run too, and be recorded there.
+func (b *batch) warnOfConstraints(ctx context.Context) {
+	if graph, _ := b.pipeline.openGraph(ctx); graph != nil {
+		warnings, _ := graph.Rehearse(ctx, b.job.Target, nil, neo4j.PublishOptions{})
+		for _, warning := range warnings {
+			b.pipeline.config.Logger.Warn(warning)
+		}
+	}
 }
 
 // read validates, connects and reads. If that fails, the history has a failed run under the batch's name.

@@ -214,8 +214,13 @@ func (r *run) requireConvergence() error {
 	if r.summary.Converged || r.job.AllowUnconverged {
 		return nil
 	}
-	return fault.Invalid("the solve did not converge (gap %.2g after %d iterations), so its network is not published; "+
-		"raise --max-iterations or --tolerance, or pass --allow-unconverged", r.summary.Gap, r.summary.Iterations)
+	fix := "raise --max-iterations or --tolerance"
+	if r.job.Source == nil {
+		// A stored run is being published, and nothing is solved.
+		fix = "choose another run"
+	}
+	return fault.Invalid("the solve did not converge (gap %.2g after %d iterations), so its network is not published; %s, or pass --allow-unconverged",
+		r.summary.Gap, r.summary.Iterations, fix)
 }
 
 // publish puts the network in the graph, as the result of the run credited.

@@ -100,14 +100,15 @@ func hasColumns(header []string, shape schema.Shape) bool {
 // contradicts reports whether a guess goes against a flag that the user gave.
 func contradicts(guessed, given schema.Shape, split pipeline.Split) bool {
 	differs := func(guessed, given string) bool { return given != "" && !raw.SameName(guessed, given) }
-	longOrEvents := func(layout schema.Layout) bool {
-		return layout != schema.LayoutWide && layout != schema.LayoutTransposed
+	// A long table and a log have the same columns, so either may stand for the other.
+	grid := func(layout schema.Layout) bool {
+		return layout == schema.LayoutWide || layout == schema.LayoutTransposed
 	}
 	takes := func(column string) bool {
 		return column != "" && (raw.SameName(column, guessed.PlayerColumn) || raw.SameName(column, guessed.GameColumn))
 	}
 	return differs(guessed.PlayerColumn, given.PlayerColumn) || differs(guessed.GameColumn, given.GameColumn) ||
-		given.Layout != "" && given.Layout != guessed.Layout && !(longOrEvents(given.Layout) && longOrEvents(guessed.Layout)) ||
+		given.Layout != "" && given.Layout != guessed.Layout && (grid(given.Layout) || grid(guessed.Layout)) ||
 		takes(split.PartitionBy) || takes(given.ActionColumn)
 }
 

@@ -54,6 +54,8 @@ func TestCheckFindsAClashWithTheUsersOwnLabels(t *testing.T) {
 
 	const warning = "nodes that are not graphlearn's"
 	graphWantWords(t, s.must(s.on("check", clashing...)...).Stdout, warning)
+	dry := s.must(s.on("sync", append(clashing, "--partition-by", "part", "--learner", "correlation", "--dry-run")...)...).Stderr
+	graphWantWords(t, dry, "warning: the database has "+taken+"Network "+warning)
 	log := s.must(s.on("sync", append(clashing, "--learner", "correlation")...)...).Stderr
 	if at := strings.Index(log, warning); at < 0 || at > strings.Index(log, "learned") || strings.Count(log, warning) != 1 {
 		t.Errorf("want one warning, before the solve:\n%s", log)

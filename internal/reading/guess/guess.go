@@ -140,7 +140,7 @@ func gridReadings(columns []*column) []reading {
 	for _, c := range columns {
 		switch {
 		case c == key:
-		case c.numeric && !c.namedID && !(numbered && c.headedByWord()):
+		case c.numeric && !c.namedID && (!numbered || !c.headedByWord()):
 			numbers++
 		default:
 			ignored = append(ignored, c.name)
