@@ -124,7 +124,9 @@ func TestNamedLearnersSeeALogAsATableOfZeros(t *testing.T) {
 						weights[33*e.Source+e.Target] += sign * e.Weight
 					}
 				}
-				means := func(r *learner.Result) []float64 { return valuesOf(t, r.Network.PlayerMeasures, schema.MarginalBenefit) }
+				means := func(r *learner.Result) []float64 {
+					return valuesOf(t, r.Network.PlayerMeasures, schema.MarginalBenefit)
+				}
 				if off := floats.Norm(weights, math.Inf(1)); !(off < 1e-3) || !floats.EqualApprox(means(got), means(want), 1e-3) ||
 					!floats.EqualApprox([]float64{got.Fit.Beta, got.Fit.Theta1, got.Fit.Objective}, []float64{want.Fit.Beta, want.Fit.Theta1, want.Fit.Objective}, 1e-5) {
 					t.Errorf("%s, %s, %d games: weights differ by %.2g\n%+v\n%+v", method, how, k, off, got.Fit, want.Fit)
