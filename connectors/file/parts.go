@@ -126,7 +126,7 @@ func (t *table) addFolderColumns(path string, isWanted func(name string) bool) {
 	extended := withConstants{rows: t.rows, width: len(t.columns)}
 	for _, folder := range slices.Backward(strings.Split(filepath.ToSlash(filepath.Dir(path)), "/")) {
 		name, value, ok := strings.Cut(folder, "=")
-		if name = unescapeFolder(name); !ok || t.find(name) >= 0 || !isWanted(name) {
+		if name = unescapeFolder(name); !ok || name == "" || t.find(name) >= 0 || !isWanted(name) {
 			continue
 		}
 		cell := raw.Cell{Kind: raw.Text, Text: []byte(unescapeFolder(value))}

@@ -97,9 +97,8 @@ func TestStretchesGiveWhatOneThreadGives(t *testing.T) {
 			t.Errorf("%s: three threads gave %.300v, and one %.300v", name, err, wantErr)
 		}
 		must(t, s.withTable(t.Context(), s.Path, roles.KeyNames(s.Shape), func(in *input, whole *table) error {
-			whole.options.Threads = 3
 			plan, err := roles.NewPlan(s.Shape, whole.columns, c.partition)
-			if builder, _ := readStretches(t.Context(), in, whole, plan); (builder == nil) != c.inOne {
+			if builder, _ := readStretches(t.Context(), in, whole, plan, 3); (builder == nil) != c.inOne {
 				t.Errorf("%s: read in one piece: %v", name, builder == nil)
 			}
 			return err

@@ -11,6 +11,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -92,26 +93,29 @@ func (r reading) run(ctx context.Context) ([]schema.Partition, error) {
 	}
 	var all *tabulate.Builder
 	var warnings []string
-	for _, path := range files {
-		name := "" // for messages, which start with the source's own
-		if len(files) > 1 || path != r.Path {
-			name = path
-		}
-		builder, found, err := r.readFile(ctx, path, name)
-		if err == nil && all != nil {
-			err = all.Merge(builder, 0)
-		}
-		if err != nil && name != "" && !strings.Contains(err.Error(), " of "+name) {
-			err = fmt.Errorf("%s: %w", name, err)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if all = cmp.Or(all, builder); found.storesFractions {
-			all.NoteStoredFractions()
-		}
-		for _, warning := range found.warnings {
-			warnings = append(warnings, strings.TrimPrefix(name+": "+warning, ": "))
+	// Files are read a few at a time, and merged in their order, so the first error is the same on any number of cores.
+	threads := parallel.Threads(min(parallel.Threads(r.Threads).Count(), maxStretches))
+	for paths := range slices.Chunk(files, int(threads)) {
+		parts := make([]filePart, len(paths))
+		threads.For(len(paths), 1, func(_, i, _ int) {
+			if parts[i].path = paths[i]; len(files) > 1 || paths[i] != r.Path {
+				parts[i].name = paths[i]
+			}
+			parts[i].err = r.readFile(ctx, &parts[i], threads/parallel.Threads(len(paths)))
+		})
+		for _, part := range parts {
+			if part.err == nil && all != nil {
+				part.err = all.Merge(part.builder, 0)
+			}
+			if part.err != nil {
+				return nil, part.failure()
+			}
+			if all = cmp.Or(all, part.builder); part.storesFractions {
+				all.NoteStoredFractions()
+			}
+			for _, warning := range part.warnings {
+				warnings = append(warnings, strings.TrimPrefix(part.name+": "+warning, ": "))
+			}
 		}
 	}
 	// A thousand parts with the same title need not say so a thousand times.
@@ -121,22 +125,39 @@ func (r reading) run(ctx context.Context) ([]schema.Partition, error) {
 	return all.Finish(warnings)
 }
 
+// filePart is what one file of a source has given.
+type filePart struct {
+	path string
+	// name is the path, or empty where messages start with it anyway.
+	name    string
+	builder *tabulate.Builder
+	findings
+	err error
+}
+
+// failure names the file, unless the error does so with its row.
+func (p filePart) failure() error {
+	if p.name == "" || strings.Contains(p.err.Error(), " of "+p.name) {
+		return p.err
+	}
+	return fmt.Errorf("%s: %w", p.name, p.err)
+}
+
 // readFile gathers the rows of one file. Each has a plan of its own, so their columns may differ.
-func (r reading) readFile(ctx context.Context, path, name string) (builder *tabulate.Builder, found findings, err error) {
-	err = r.withTable(ctx, path, roles.KeyNames(r.Shape), func(in *input, t *table) error {
-		t.options.File, t.options.ReadAt, t.options.Threads = name, r.start, parallel.Threads(r.Threads)
-		t.addFolderColumns(path, func(column string) bool { return roles.Names(r.Shape, column) || raw.SameName(column, r.partition) })
+func (r reading) readFile(ctx context.Context, part *filePart, threads parallel.Threads) error {
+	return r.withTable(ctx, part.path, roles.KeyNames(r.Shape), func(in *input, t *table) error {
+		t.options.File, t.options.ReadAt, t.options.Threads = part.name, r.start, parallel.Threads(r.Threads)
+		t.addFolderColumns(part.path, func(column string) bool { return roles.Names(r.Shape, column) || raw.SameName(column, r.partition) })
 		plan, err := roles.NewPlan(r.Shape, t.columns, r.partition)
 		if err != nil {
 			return t.rows.explain(err)
 		}
-		if builder, found = readStretches(ctx, in, t, plan); builder == nil {
-			builder, err = build(t, plan, 1)
-			found = t.rows.findings()
+		if part.builder, part.findings = readStretches(ctx, in, t, plan, threads.Count()); part.builder == nil {
+			part.builder, err = build(t, plan, 1)
+			part.findings = t.rows.findings()
 		}
 		return err
 	})
-	return builder, found, err
 }
 
 // build passes a table's rows to a builder. As one of several shares of a file, it gives up at its share of the limit.

@@ -28,12 +28,12 @@ const (
 var errReadInOnePiece = errors.New("the file must be read in one piece")
 
 // readStretches returns nil unless it has read the whole file.
-func readStretches(ctx context.Context, in *input, whole *table, plan *roles.Plan) (*tabulate.Builder, findings) {
+func readStretches(ctx context.Context, in *input, whole *table, plan *roles.Plan, threads int) (*tabulate.Builder, findings) {
 	g, ok := whole.rows.(*grid)
 	if !ok || in.plain == nil || g.decoded {
 		return nil, findings{}
 	}
-	sections := cutAtLineEnds(in.plain, whole.options.Threads.Count())
+	sections := cutAtLineEnds(in.plain, threads)
 	if len(sections) < 2 {
 		return nil, findings{}
 	}

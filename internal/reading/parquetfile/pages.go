@@ -132,7 +132,7 @@ func (p *plainPages) decode(count int, data []byte, encoding format.Encoding) ([
 		return nil, err
 	}
 	values, t := make([]parquet.Value, count), p.field.Type()
-	if encoding == format.PlainDictionary || encoding == format.RLEDictionary {
+	if encoding == format.PlainDictionary || encoding == format.RLEDictionary { //nolint:staticcheck // writers still use the deprecated name
 		positions, err := parquet.RLEDictionary.DecodeInt32(nil, data)
 		if err != nil {
 			return nil, err
