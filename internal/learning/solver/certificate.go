@@ -127,7 +127,13 @@ func (s *solve) search(ctx context.Context, floor float64) (*scan.Found, error) 
 		return &scan.Found{}, nil
 	}
 	s.Scans++
-	return s.scanner.Scan(ctx, s.model.pull(), scan.Query{Floor: floor, Limit: leastLimit, Limits: s.limits(), Skip: &s.set.Pairs})
+	pull := s.model.pull()
+	query := scan.Query{Floor: floor, Limit: leastLimit, Limits: s.limits(), Skip: &s.set.Pairs, Calm: s.last.calm(pull, floor, s.Threads)}
+	found, err := s.scanner.Scan(ctx, pull, query)
+	if err == nil {
+		s.last.record(pull, floor, found.Ceilings)
+	}
+	return found, err
 }
 
 // How far under tau a pair joins the working set, and how far it leaves, in mean shortfalls.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
-	"github.com/graphlearn/graphlearn/internal/numeric/scan"
 )
 
 // descent is accelerated projected gradient on the working set, with a step
@@ -23,7 +22,6 @@ type descent struct {
 	safety    float64
 	tau       float64
 	fit       float64
-	batch     *scan.Batch
 	// current says that the model was last evaluated at the weights of the working set.
 	current bool
 }
@@ -86,7 +84,7 @@ func (s *solve) descend(ctx context.Context, goal goal) (stuck bool, err error) 
 // prepare sizes the buffers and the steps for a new working set.
 func (s *solve) prepare(ctx context.Context) (err error) {
 	d, set := &s.descent, s.set
-	d.batch, d.current = scan.NewBatch(&set.Pairs, s.k), false
+	d.current = false
 	for _, buffer := range []*[]float64{&d.lastW, &d.lastPull, &d.nextW, &d.nextPull, &d.stiffness} {
 		*buffer = slices.Grow((*buffer)[:0], len(set.w))[:len(set.w)]
 	}
@@ -120,7 +118,7 @@ func (s *solve) prepare(ctx context.Context) (err error) {
 func (s *solve) evaluate(ctx context.Context, w, pull []float64, slip float64) (float64, error) {
 	fit, err := s.model.evaluate(ctx, s.set.matrix(w), slip)
 	if err == nil {
-		s.descent.batch.Score(pull, s.model.pull(), s.Threads)
+		s.model.pull().Score(pull, &s.set.Pairs, s.Threads)
 	}
 	return fit, err
 }

@@ -3,7 +3,6 @@ package solver
 import (
 	"slices"
 
-	"github.com/graphlearn/graphlearn/internal/numeric/scan"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -22,6 +21,6 @@ func (s *solve) beginWithPossible() {
 	}
 	s.set = setOfEdges(s.n, edges, s.Threads)
 	if !started {
-		scan.NewBatch(&s.set.Pairs, s.k).Score(s.set.pull, s.model.firstPull(), s.Threads)
+		s.model.firstPull().Score(s.set.pull, &s.set.Pairs, s.Threads)
 	}
 }

@@ -89,9 +89,10 @@ type solve struct {
 	Status
 	model   model
 	theta1  float64
-	n, k    int
+	n       int
 	set     *workingSet
 	scanner scan.Scanner
+	last    lastScan
 	descent descent
 }
 
@@ -116,7 +117,7 @@ var errRounding = errors.New("the gap is NaN")
 
 func run(ctx context.Context, problem Problem, options Options) (*Solution, error) {
 	problem = compress(problem, options.Threads)
-	s := &solve{Options: options, n: problem.N, k: problem.K, scanner: scan.Scanner{Threads: options.Threads}}
+	s := &solve{Options: options, n: problem.N, last: lastScan{fixed: problem.A}, scanner: scan.Scanner{Threads: options.Threads}}
 	s.model, s.theta1 = newModel(problem, options), problem.Theta1
 	if s.Possible != nil {
 		s.beginWithPossible()

@@ -11,12 +11,12 @@ import (
 type blockScan struct {
 	*packed
 	Query
-	waste        *waste
-	first, count int
-	vector       []float64
-	left         kernel.Panels
-	tile         *kernel.Tile // on its own, where the allocator aligns it to the cache's lines
-	rows         [blockSize]rowScan
+	waste  *waste
+	owners []int32
+	vector []float64
+	left   kernel.Panels
+	tile   *kernel.Tile // on its own, where the allocator aligns it to the cache's lines
+	rows   [blockSize]rowScan
 }
 
 type rowScan struct {
@@ -26,54 +26,51 @@ type rowScan struct {
 	skip              []int32 // what is left of Query.Skip: partners come in ascending order
 }
 
-// run scans the pairs of players lo up to hi. It reports false if it gave up for too much waste.
-func (b *blockScan) run(lo, hi int, waste *waste) bool {
+// run scans the pairs of at most blockSize owners. It reports false if it gave up for too much waste.
+func (b *blockScan) run(owners []int32, waste *waste) bool {
 	const height, width = kernel.TileRows, kernel.TileColumns
-	b.begin(lo, hi, waste)
-	n := b.form.N
-	for first := 0; first < n; first += blockSize {
-		if !ownsBlock(n, lo/blockSize, first/blockSize) {
+	b.begin(owners, waste)
+	for column := 0; column < len(b.columns) && !waste.tooMuch(); column += width {
+		others := b.columns[column:min(column+width, len(b.columns))]
+		if !mayOwn(b.form.N, owners, others) {
 			continue
 		}
-		if waste.tooMuch() {
-			return false
-		}
-		for column := first; column < min(first+blockSize, n); column += width {
-			for panel := 0; panel*height < b.count; panel++ {
-				if first == lo && column+width <= lo+panel*height {
-					break // the rest of this column lies under the diagonal
-				}
-				for hitRows := kernel.Screen(b.tile, &b.left, panel, &b.right, column/width); hitRows != 0; hitRows &= hitRows - 1 {
-					b.takeHits(panel*height, bits.TrailingZeros32(hitRows), column)
-				}
+		onDiagonal := others[0] <= owners[len(owners)-1] && others[len(others)-1] >= owners[0]
+		for top := 0; top < len(owners); top += height {
+			if onDiagonal && !mayOwn(b.form.N, owners[top:], others) {
+				break
+			}
+			for hitRows := kernel.Screen(b.tile, &b.left, top/height, &b.right, column/width); hitRows != 0; hitRows &= hitRows - 1 {
+				b.takeHits(top, bits.TrailingZeros32(hitRows), column)
 			}
 		}
 	}
-	for r := range b.count {
+	for r, i := range owners {
 		if waste.tooMuch() {
 			return false
 		}
 		b.rows[r].prune()
-		waste.add(b.rows[r].confirm(b.form, lo+r))
+		waste.add(b.rows[r].confirm(b.form, int(i)))
 	}
 	return true
 }
 
-func (b *blockScan) begin(lo, hi int, waste *waste) {
-	b.first, b.count, b.waste = lo, hi-lo, waste
+func (b *blockScan) begin(owners []int32, waste *waste) {
+	b.owners, b.waste = owners, waste
 	waste.beginBlock()
-	b.left.Reset(kernel.Left, b.precision, b.count, b.length)
-	for r := range b.count {
-		row, limit, bias := &b.rows[r], b.Limit, b.form.bias(lo+r)
+	b.left.Reset(kernel.Left, b.precision, len(owners), b.length)
+	for r, owner := range owners {
+		i := int(owner)
+		row, limit, bias := &b.rows[r], b.Limit, b.form.bias(i)
 		if b.Limits != nil {
-			limit = max(limit, b.Limits[lo+r])
+			limit = max(limit, b.Limits[i])
 		}
 		row.reset(min(limit, b.form.N), b.Floor)
 		row.lowBias, row.highBias = bias-0x1p-48*math.Abs(bias), bias+0x1p-48*math.Abs(bias)
 		if b.Skip != nil {
-			row.skip = b.Skip.Of(lo + r)
+			row.skip = b.Skip.Of(i)
 		}
-		b.left.Put(r, b.join(b.vector, b.lefts, lo+r))
+		b.left.Put(r, b.join(b.vector, b.lefts, i))
 		b.setFloor(r)
 	}
 }
@@ -83,17 +80,17 @@ func (b *blockScan) setFloor(r int) { b.left.SetFloor(r, (b.rows[r].bar-b.rows[r
 // takeHits lists the hits in one row of the tile, whose first row is the block's row top.
 func (b *blockScan) takeHits(top, tileRow, column int) {
 	r := top + tileRow
-	i, row := b.first+r, &b.rows[r]
+	i, row := int(b.owners[r]), &b.rows[r]
 	bar := row.bar
 	for hits := b.tile.Hits[tileRow]; hits != 0; hits &= hits - 1 {
 		c := bits.TrailingZeros32(hits)
-		j := column + c
-		if (j >= b.first && j <= i) || row.skips(int32(j)) {
+		j := b.columns[column+c]
+		if !mayOwn(b.form.N, b.owners[r:r+1], []int32{j}) || row.skips(j) {
 			continue
 		}
 		bound := float64(b.tile.Bounds[tileRow][c])
-		lower := (bound-kernel.Excess(&b.left, r, &b.right, j))*b.unit + row.lowBias
-		row.add(int32(j), lower, bound*b.unit+row.highBias)
+		lower := (bound-kernel.Excess(&b.left, r, &b.right, column+c))*b.unit + row.lowBias
+		row.add(j, lower, bound*b.unit+row.highBias)
 	}
 	if row.crowded() && !row.prune() {
 		b.waste.add(row.confirm(b.form, i))
@@ -110,17 +107,16 @@ func (r *rowScan) skips(j int32) bool {
 	return len(r.skip) > 0 && r.skip[0] == j
 }
 
-// collect returns the block's partners and their scores, and puts their counts and ceilings in found.
-func (b *blockScan) collect(found *Found) (others []int32, scores []float64) {
+// collect copies out what the block has found.
+func (b *blockScan) collect(out *findings) {
 	total := 0
-	for r := range b.count {
+	for r := range b.owners {
 		total += len(b.rows[r].others)
 	}
-	others, scores = make([]int32, 0, total), make([]float64, 0, total)
-	for r := range b.count {
-		row := &b.rows[r]
-		found.Starts[b.first+r+1], found.Ceilings[b.first+r] = len(row.others), row.bar
+	others, scores := make([]int32, 0, total), make([]float64, 0, total)
+	for r, i := range b.owners {
+		row, start := &b.rows[r], len(others)
 		others, scores = append(others, row.others...), append(scores, row.scores...)
+		out.others[i], out.scores[i], out.ceilings[i] = others[start:], scores[start:], row.bar
 	}
-	return others, scores
 }

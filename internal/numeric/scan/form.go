@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
+	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
 // Form scores the pair (i, j) as the sum over its terms of Scale Left_i·Right_j,
@@ -43,13 +44,30 @@ func (f *Form) Row(dst []float64, i int, others []int32) {
 	}
 }
 
+// Score sets dst to the score of each pair, to the bit as Row would. Fetching the partners' rows
+// is most of the cost, so it takes one term at a time: then only one matrix competes for the cache.
+func (f *Form) Score(dst []float64, pairs *Pairs, threads parallel.Threads) {
+	for t, term := range f.Terms {
+		threads.For(f.N, max(16, 1<<13/f.K), func(_, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				scores := dst[pairs.Starts[i]:pairs.Starts[i+1]]
+				if t == 0 {
+					f.biases(scores, i, pairs.Of(i))
+				}
+				kernel.AddDots(scores, term.Scale, f.row(term.Left, i), term.Right, pairs.Of(i))
+			}
+		})
+	}
+}
+
 func (f *Form) biases(dst []float64, i int, others []int32) {
 	if f.Bias == nil {
 		clear(dst)
 		return
 	}
+	bias, own := f.Bias, f.Bias[i]
 	for e, j := range others {
-		dst[e] = f.Bias[i] + f.Bias[j]
+		dst[e] = own + bias[j]
 	}
 }
 

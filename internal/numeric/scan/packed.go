@@ -21,7 +21,9 @@ type packed struct {
 	// lefts and rights are the terms' matrices, with the factors that they take in the vectors.
 	lefts, rights []scaledMatrix
 	precision     kernel.Precision
-	right         kernel.Panels
+	// right has the vectors of these players, who ascend.
+	columns []int32
+	right   kernel.Panels
 }
 
 type scaledMatrix struct {
@@ -73,15 +75,15 @@ func longestRow(form *Form, matrix []float64, threads parallel.Threads) float64 
 	}, math.Max))
 }
 
-// packRight rounds every player's right vector.
-func (p *packed) packRight(precision kernel.Precision, threads parallel.Threads) {
-	p.precision = precision
-	p.right.Reset(kernel.Right, precision, p.form.N, p.length)
-	threads.For(p.form.N, rowGrain(p.form), func(_, lo, hi int) {
+// packRight rounds the right vectors of these players.
+func (p *packed) packRight(columns []int32, precision kernel.Precision, threads parallel.Threads) {
+	p.columns, p.precision = columns, precision
+	p.right.Reset(kernel.Right, precision, len(columns), p.length)
+	threads.For(len(columns), rowGrain(p.form), func(_, lo, hi int) {
 		vector := p.newVector()
-		for j := lo; j < hi; j++ {
-			p.right.Put(j, p.join(vector, p.rights, j))
-			p.right.SetBias(j, p.form.bias(j)/p.unit)
+		for c := lo; c < hi; c++ {
+			p.right.Put(c, p.join(vector, p.rights, int(columns[c])))
+			p.right.SetBias(c, p.form.bias(int(columns[c]))/p.unit)
 		}
 	})
 }

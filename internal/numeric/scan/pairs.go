@@ -30,8 +30,9 @@ func Owner(n, i, j int) (owner, other int) {
 
 func blockCount(n int) int { return (n + blockSize - 1) / blockSize }
 
-// ownsBlock reports whether block a, among n players, owns pairs with block b.
-func ownsBlock(n, a, b int) bool {
-	owner, _ := Owner(n, a*blockSize, b*blockSize)
-	return owner == a*blockSize
+// mayOwn reports whether any of the owners may own a pair with any of the others, among
+// n players. Both lists ascend. The answer is exact for lists of one.
+func mayOwn(n int, owners, others []int32) bool {
+	nearest, half := int(others[0]/blockSize-owners[len(owners)-1]/blockSize), blockCount(n)/2
+	return (others[len(others)-1] > owners[0] && nearest <= half) || nearest < -half
 }

@@ -87,6 +87,28 @@ func TestEveryPrecisionFindsExactlyTheBest(t *testing.T) {
 	}
 }
 
+func TestCalmPlayersAreScannedOnlyWithRestlessOnes(t *testing.T) {
+	form := randomForm(700, 5, 0, 1)
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, share := range []float64{0, 0.01, 0.2, 0.9, 1} {
+		query := Query{Floor: form.At(0, 1), Limit: form.N}
+		all := bySorting(form, query)
+		for range form.N {
+			query.Calm = append(query.Calm, random.Float64() >= share)
+		}
+		got, err := (&Scanner{Threads: 3}).Scan(t.Context(), form, query)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, calm := range query.Calm {
+			want := slices.DeleteFunc(all.Of(i), func(j int32) bool { return calm && query.Calm[j] })
+			if !slices.Equal(got.Of(i), want) || got.Ceilings[i] != query.Floor {
+				t.Fatalf("with %g restless, player %d has %v under %g, want %v", share, i, got.Of(i), got.Ceilings[i], want)
+			}
+		}
+	}
+}
+
 func TestScanWidensOnlyWhereTheMarginIsCostly(t *testing.T) {
 	const n, k = 2000, 24
 	spiked := func(size float64) *Form {

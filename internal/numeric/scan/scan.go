@@ -18,6 +18,9 @@ type Query struct {
 	Limits []int
 	// Skip, if set, lists pairs to pass over.
 	Skip *Pairs
+	// Calm, if set, is the caller's word that no pair of two calm players passes
+	// the floor, but for those skipped. The scan then need not look at them.
+	Calm []bool
 }
 
 // Found is the answer to a query. It depends neither on the number of threads nor on the screen.
@@ -44,36 +47,58 @@ func (s *Scanner) Scan(ctx context.Context, form *Form, query Query) (*Found, er
 // Precision is what the last scan screened in at its end.
 func (s *Scanner) Precision() kernel.Precision { return s.packed.precision }
 
-// scan starts in the first precision, and leaves the remaining blocks to the next
-// whenever too many pairs pass the screen only to fail in float64.
+// findings has each player's partners and their scores, until all are known and can be laid end to end.
+type findings struct {
+	others   [][]int32
+	scores   [][]float64
+	ceilings []float64
+}
+
 func (s *Scanner) scan(ctx context.Context, form *Form, query Query, precisions []kernel.Precision) (*Found, error) {
 	s.packed.load(form, s.Threads)
-	found := &Found{Pairs: Pairs{Starts: make([]int, form.N+1)}, Ceilings: make([]float64, form.N)}
-	blocks := blockCount(form.N)
-	others, scores, done := make([][]int32, blocks), make([][]float64, blocks), make([]bool, blocks)
-	workers := make([]*blockScan, s.Threads.Count())
-	for step := 0; slices.Contains(done, false); step++ {
-		s.packed.packRight(precisions[step], s.Threads)
-		waste := newWaste(&s.packed, precisions[step+1:], done)
-		s.Threads.For(form.N, blockSize, func(worker, lo, hi int) {
-			block := lo / blockSize
-			if done[block] || waste.tooMuch() || ctx.Err() != nil {
+	all := make([]int32, form.N)
+	var calm, restless []int32
+	for i := range all {
+		if all[i] = int32(i); query.Calm != nil && query.Calm[i] {
+			calm = append(calm, int32(i))
+		} else {
+			restless = append(restless, int32(i))
+		}
+	}
+	out := &findings{make([][]int32, form.N), make([][]float64, form.N), slices.Repeat([]float64{query.Floor}, form.N)}
+	if len(restless) > 0 {
+		s.cover(ctx, out, query, calm, restless, precisions)
+		s.cover(ctx, out, query, restless, all, precisions)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	found := &Found{Pairs{make([]int, form.N+1), slices.Concat(out.others...)}, slices.Concat(out.scores...), out.ceilings}
+	for i, others := range out.others {
+		found.Starts[i+1] = found.Starts[i] + len(others)
+	}
+	return found, nil
+}
+
+// cover scans the pairs that the owners own with the others. It starts in the first precision, and
+// leaves the remaining blocks to the next whenever too many pairs pass the screen only to fail in float64.
+func (s *Scanner) cover(ctx context.Context, out *findings, query Query, owners, others []int32, precisions []kernel.Precision) {
+	blocks, workers := slices.Collect(slices.Chunk(owners, blockSize)), make([]*blockScan, s.Threads.Count())
+	for step := 0; len(blocks) > 0 && ctx.Err() == nil; step++ {
+		s.packed.packRight(others, precisions[step], s.Threads)
+		waste := newWaste(&s.packed, precisions[step+1:], len(blocks))
+		s.Threads.For(len(blocks), 1, func(worker, block, _ int) {
+			if waste.tooMuch() || ctx.Err() != nil {
 				return
 			}
 			if workers[worker] == nil {
 				workers[worker] = &blockScan{packed: &s.packed, Query: query, tile: new(kernel.Tile), vector: s.packed.newVector()}
 			}
-			if done[block] = workers[worker].run(lo, hi, waste); done[block] {
-				others[block], scores[block] = workers[worker].collect(found)
+			if workers[worker].run(blocks[block], waste) {
+				workers[worker].collect(out)
+				blocks[block] = nil
 			}
 		})
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
+		blocks = slices.DeleteFunc(blocks, func(block []int32) bool { return block == nil })
 	}
-	for i := range form.N {
-		found.Starts[i+1] += found.Starts[i]
-	}
-	found.Others, found.Scores = slices.Concat(others...), slices.Concat(scores...)
-	return found, nil
 }

@@ -55,18 +55,15 @@ type waste struct {
 }
 
 // newWaste returns nil, which allows any waste, if there is no wider precision.
-func newWaste(p *packed, wider []kernel.Precision, done []bool) *waste {
+func newWaste(p *packed, wider []kernel.Precision, blocks int) *waste {
 	if len(wider) == 0 {
 		return nil
 	}
-	w := &waste{
-		widening:  blockSize * wideningCost(p.form.N, p.length, p.precision, wider[0]),
-		repacking: float64(p.form.N*p.length) * packEntryCost / alarmCost(p.length),
+	return &waste{
+		blocks:    int64(blocks),
+		widening:  blockSize * wideningCost(len(p.columns), p.length, p.precision, wider[0]),
+		repacking: float64(len(p.columns)*p.length) * packEntryCost / alarmCost(p.length),
 	}
-	for _, finished := range done {
-		w.blocks += int64(oneIf(!finished))
-	}
-	return w
 }
 
 func (w *waste) beginBlock() {
