@@ -70,27 +70,73 @@ func BenchmarkAgainstDenseGradient(b *testing.B) {
 	race(b, table, 9, "gradient")
 }
 
-// BenchmarkScan times the scan of a solved problem: packing, products, and confirming the pairs above the level.
+// BenchmarkScan times a whole scan: packing, products, and confirming the pairs above the floor.
 func BenchmarkScan(b *testing.B) {
-	const n = 50_000
-	table := smallWorld(b, n, usualGames, simulate.Independent)
-	problem := solver.Problem{N: n, K: usualGames, A: standardized(table), Beta: 0.5, Theta1: usualGames / 8.0, Theta2: 1}
-	solution, err := solver.Solve(b.Context(), problem, solver.Options{Tolerance: 1e-3, MaxIterations: 1000, MaxEdges: 1e8})
-	if err != nil {
-		b.Fatal(err)
+	b.Run("independent-50000x50", func(b *testing.B) {
+		const n = 50_000
+		table := smallWorld(b, n, usualGames, simulate.Independent)
+		problem := solver.Problem{N: n, K: usualGames, A: standardized(table), Beta: 0.5, Theta1: usualGames / 8.0, Theta2: 1}
+		solution, err := solver.Solve(b.Context(), problem, solver.Options{Tolerance: 1e-3, MaxIterations: 1000, MaxEdges: 1e8})
+		if err != nil {
+			b.Fatal(err)
+		}
+		timeScan(b, table, solution.Scores, scan.Query{Floor: solution.Level, Limit: 100}, solution.Edges/2)
+	})
+	// The default learner scans for correlations beyond those that chance gives a player with a few strangers.
+	const strangers = 6
+	for _, size := range append(defaultSizes(), tableSize{100_000, usualGames}) {
+		b.Run("default-"+size.String(), func(b *testing.B) {
+			table := smallWorld(b, size.players, size.games, simulate.Independent)
+			a, n, k := standardized(table), float64(size.players), float64(size.games)
+			form := &scan.Form{N: size.players, K: size.games, Terms: []scan.Term{{Scale: 1 / k, Left: a, Right: a}}}
+			floor := math.Tanh(math.Sqrt2 * math.Erfcinv(2*strangers/n) / math.Sqrt(k-3))
+			timeScan(b, table, form, scan.Query{Floor: floor, Limit: 96}, size.players*strangers/4)
+		})
 	}
+}
+
+// timeScan compares rates: a sweep's products have length 2K, and a scan's have K for each term.
+func timeScan(b *testing.B, table *schema.Table, form *scan.Form, query scan.Query, leastFound int) {
 	var scanner scan.Scanner
 	ours := medianSeconds(5, func() {
-		found, err := scanner.Scan(b.Context(), solution.Scores, scan.Query{Floor: solution.Level, Limit: 100})
-		if err != nil || len(found.Others) < solution.Edges/2 {
-			b.Fatalf("the scan lost the edges: %v", err)
+		found, err := scanner.Scan(b.Context(), form, query)
+		if err != nil || len(found.Others) < leastFound {
+			b.Fatalf("the scan lost pairs: %v", err)
 		}
 	})
-	theirs := timePeer(b, "sweep", table)
-	b.Logf("our kernel: %s", kernel.Name())
+	n, terms := float64(form.N), float64(len(form.Terms))
+	b.Logf("our kernel: %s, in %v", kernel.Name(), scanner.Precision())
 	b.ReportMetric(ours, "ours-s")
-	b.ReportMetric(n*(n-1)/2*4*usualGames/ours/1e9, "ours-GFLOP/s")
-	b.ReportMetric(100*theirs/ours, "%-of-OpenBLAS-rate")
+	b.ReportMetric(n*(n-1)*terms*float64(form.K)/ours/1e9, "ours-Gop/s")
+	b.ReportMetric(100*timePeer(b, "sweep", table)*terms/2/ours, "%-of-OpenBLAS-rate")
+}
+
+type tableSize struct{ players, games int }
+
+func (s tableSize) String() string { return fmt.Sprintf("%dx%d", s.players, s.games) }
+
+// defaultSizes have games enough for the default learner to find the network.
+func defaultSizes() []tableSize { return []tableSize{{20_000, 800}, {4000, 1600}} }
+
+// BenchmarkDefault times the default's learn stage, with its treatment, refit and probabilities.
+func BenchmarkDefault(b *testing.B) {
+	for _, size := range defaultSizes() {
+		b.Run(size.String(), func(b *testing.B) {
+			table := smallWorld(b, size.players, size.games, simulate.Independent)
+			ours, result := timeLearn(b, table, learner.Settings{}, 3)
+			if edges := len(result.Network.Edges); edges < size.players {
+				b.Fatalf("found only %d edges", edges)
+			}
+			b.ReportMetric(ours, "ours-s")
+			b.ReportMetric(float64(len(result.Network.Edges)), "edges")
+			reportSweeps(b, table, ours)
+		})
+	}
+}
+
+func reportSweeps(b *testing.B, table *schema.Table, seconds float64) {
+	b.Logf("our kernel: %s", kernel.Name())
+	b.ReportMetric(seconds/timePeer(b, "sweep", table), "OpenBLAS-sweeps")
 }
 
 // learnAtSize reports the time and the peak memory of one Learn, the table included.
@@ -110,7 +156,7 @@ func BenchmarkSize(b *testing.B) {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			table := smallWorld(b, n, usualGames, simulate.Independent)
 			if ours := learnAtSize(b, table); n == 100_000 {
-				b.ReportMetric(ours/timePeer(b, "sweep", table), "OpenBLAS-sweeps")
+				reportSweeps(b, table, ours)
 			}
 		})
 	}
@@ -132,6 +178,7 @@ func BenchmarkHomophilous(b *testing.B) {
 			table := smallWorld(b, 20_000, usualGames, benefits)
 			independent, _ := timeLearn(b, table, onDefaults, 3)
 			homophilous, result := timeLearn(b, table, learner.Settings{Learner: learner.Homophilous}, 1)
+			b.Logf("our kernel: %s", kernel.Name())
 			b.ReportMetric(independent, "independent-s")
 			b.ReportMetric(homophilous, "homophilous-s")
 			b.ReportMetric(float64(result.Fit.Iterations), "iterations")
@@ -141,7 +188,7 @@ func BenchmarkHomophilous(b *testing.B) {
 	}
 }
 
-// BenchmarkAuto times what choosing on held-out games adds.
+// BenchmarkAuto times the default beside independent, on few games.
 func BenchmarkAuto(b *testing.B) {
 	for _, size := range []struct{ players, rounds int }{{200, 9}, {100_000, 1}} {
 		b.Run(fmt.Sprint(size.players), func(b *testing.B) {
