@@ -10,10 +10,12 @@ import (
 // restoreOverruled guards against known ties that are no random sample, such as all the ties of some players.
 // The model then learns which ties get listed, and calls the rest strangers. That shows where the actions
 // find the known ties as often as they expect to, and yet the model rejects much else that they find.
-// In that case it gives each pair at least the actions' probability, and reports true.
+// In that case it gives each pair at least the actions' probability, and reports true. A milder
+// selection would not show, so a pair that trusted actions call near certain keeps their probability in any case.
 func (v *view) restoreOverruled(anew *weighed.Pairs) bool {
 	// With a random sample and probabilities that hold, both shares below are near 1.
 	const leastTrust, leastKept = 0.5, 0.8
+	const nearCertain = 0.99
 	var all, onKnown float64
 	var unknown weighed.Pairs
 	for e, edge := range v.Edges {
@@ -32,8 +34,14 @@ func (v *view) restoreOverruled(anew *weighed.Pairs) bool {
 			kept += anew.Probability[at]
 		}
 	}
-	if !(trust > leastTrust && kept < leastKept*trust*(all-onKnown)) {
+	if !(trust > leastTrust) {
 		return false
+	}
+	selective := kept < leastKept*trust*(all-onKnown)
+	for e, p := range unknown.Probability {
+		if !selective && p < nearCertain {
+			unknown.Probability[e] = 0
+		}
 	}
 
 	edges := union(anew.Edges, unknown.Edges)
@@ -54,5 +62,5 @@ func (v *view) restoreOverruled(anew *weighed.Pairs) bool {
 		}
 		return score(i, j)
 	}
-	return true
+	return selective
 }
