@@ -31,10 +31,13 @@ type candidate struct {
 // SortDates returns nil unless the ids are all dates. inOrder says that they are
 // headings, whose order in the source may settle what their spelling leaves open.
 func SortDates(ids []string, given schema.DateOrder, inOrder bool) (*Chronology, error) {
-	var dates []written
-	for _, id := range ids {
-		date, ok := parseDate(id)
-		if dates = append(dates, date); !ok || date.label != dates[0].label {
+	if chronology, settled := sortYearFirst(ids); settled {
+		return chronology, nil
+	}
+	dates := make([]written, len(ids))
+	for i, id := range ids {
+		var ok bool
+		if dates[i], ok = parseDate(id); !ok || dates[i].label != dates[0].label {
 			return nil, nil
 		}
 	}
@@ -70,6 +73,24 @@ func SortDates(ids []string, given schema.DateOrder, inOrder bool) (*Chronology,
 		found.Guess = fmt.Sprintf("the games, such as %s, are seasons, and winter was taken to open the year", first)
 	}
 	return found, nil
+}
+
+// sortYearFirst settles the two cases that may have millions of ids, without keeping each one's
+// parts: whole dates that start with their year, which have one reading, and names that are no dates.
+func sortYearFirst(ids []string) (_ *Chronology, settled bool) {
+	var times []time.Time
+	for _, id := range ids {
+		date, ok := parseDate(id)
+		if !ok || date.count < 2 && date.month == 0 && date.weekday == 0 && !date.timed {
+			return nil, true
+		}
+		t, _, ok := date.read(yearFirst)
+		if !ok || date.count < 3 || date.numbers[0].width < 4 || date.label != "" {
+			return nil, false
+		}
+		times = append(slices.Grow(times, len(ids)-len(times)), t)
+	}
+	return &Chronology{Times: times}, true
 }
 
 // readEveryWay returns the readings that fit all the dates and give different times.
