@@ -72,17 +72,17 @@ func TestTiesAreFoundAndProbabilitiesHold(t *testing.T) {
 	if found.Signal < 10 || found.Explained < 0.85 {
 		t.Errorf("signal %.1f, of which %.2f is explained", found.Signal, found.Explained)
 	}
-	var said, real, count [4]float64
+	var said, right, count [4]float64
 	effect := 0.0
 	for e, p := range found.Probability {
 		effect += p * found.Edges[e].Weight / floats.Sum(found.Probability)
 		if band := min(3, int(4*p)); p > 0.05 {
-			said[band], real[band], count[band] = said[band]+p, real[band]+float64(oneIf(has(truth.Edges, found.Edges[e]))), count[band]+1
+			said[band], right[band], count[band] = said[band]+p, right[band]+float64(oneIf(has(truth.Edges, found.Edges[e]))), count[band]+1
 		}
 	}
 	for band := range said {
-		if !(math.Abs(said[band]-real[band]) < 0.1*count[band]) {
-			t.Errorf("of %.0f pairs, %.0f were said to be ties and %.0f are", count[band], said[band], real[band])
+		if !(math.Abs(said[band]-right[band]) < 0.1*count[band]) {
+			t.Errorf("of %.0f pairs, %.0f were said to be ties and %.0f are", count[band], said[band], right[band])
 		}
 	}
 	if want := truth.Beta * truth.Edges[0].Weight; math.Abs(effect/want-1) > 0.1 {

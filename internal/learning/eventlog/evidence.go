@@ -93,10 +93,6 @@ func (s *sharing) gather(l *eventLog, i, j int) {
 
 func (s *sharing) weigh(t takeUp) weight { return t.weigh(s.surprises, s.unshared) }
 
-func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-func logit(p float64) float64 { return math.Log(p / (1 - p)) }
-
 // effect is a tie's entry of beta G. The share is of the games that a neighbour had to pass on,
 // while the best response multiplies all of its games, those that it took over this tie too.
 func (w weight) effect() float64 { return w.share / (1 + w.share) }

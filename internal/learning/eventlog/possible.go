@@ -37,10 +37,12 @@ func (b *beliefs) betaError() float64 {
 	share, squares := copies/trials, 0.0
 	for e := range b.pairs {
 		p := &b.pairs[e]
-		squares += math.Pow(p.probability*p.copies-share*(p.copies+p.unshared), 2)
+		off := p.probability*p.copies - share*(p.copies+p.unshared)
+		squares += off * off
 		b.gatherBeside(p, &s)
 		for _, surprise := range s.surprises {
-			seen += p.probability * math.Pow(1-1/(1+p.share*surprise), 2)
+			copied := 1 - 1/(1+p.share*surprise)
+			seen += p.probability * copied * copied
 		}
 	}
 	// A few pairs can agree by luck, so the variance is at least that of a Poisson count.

@@ -102,17 +102,17 @@ func TestKnownTiesFindTheRestWithProbabilitiesThatHold(t *testing.T) {
 	if h := found.Hidden; !found.Helped || found.Selective || with < 1.3*without || h.Combined <= max(h.ActionsAlone, h.GraphAlone) {
 		t.Errorf("average precision %.3f with known ties and %.3f without; hidden: %+v", with, without, h)
 	}
-	var said, real, count [3]float64
+	var said, right, count [3]float64
 	for e, p := range found.Probability {
 		if band := min(2, int(3*p)); p > 0.1 && !has(w.known, found.Edges[e]) {
 			if said[band], count[band] = said[band]+p, count[band]+1; has(w.truth, found.Edges[e]) {
-				real[band]++
+				right[band]++
 			}
 		}
 	}
 	for band := range said {
-		if !(math.Abs(said[band]-real[band]) < 0.12*count[band]) {
-			t.Errorf("of %.0f pairs, %.0f were said to be ties and %.0f are", count[band], said[band], real[band])
+		if !(math.Abs(said[band]-right[band]) < 0.12*count[band]) {
+			t.Errorf("of %.0f pairs, %.0f were said to be ties and %.0f are", count[band], said[band], right[band])
 		}
 	}
 	if ratio := found.Ties / float64(len(w.truth)); math.Abs(ratio-1) > 0.2 {
