@@ -182,7 +182,8 @@ func (r *run) refuseEarly(ctx context.Context, table *schema.Table, published *n
 func (r *run) rehearse(ctx context.Context, table *schema.Table) error {
 	defer r.stage("compare", "looking at the graph")()
 	target := r.job.Target
-	warnings, err := r.graph.Rehearse(ctx, target, map[string]*schema.Table{target.Network: table}, neo4j.PublishOptions{Force: r.job.Force})
+	// Any players to lose are those of an overlapping first run, and only the publication can tell which run is later.
+	warnings, err := r.graph.Rehearse(ctx, target, map[string]*schema.Table{target.Network: table}, neo4j.PublishOptions{Force: true})
 	for _, warning := range warnings {
 		r.logWarning(warning)
 	}

@@ -70,7 +70,7 @@ func (g *Graph) Diff(ctx context.Context, target Target, network *schema.Network
 	var difference *plan
 	err = g.view(ctx, func(tx *transaction) error {
 		h, err := readHeader(tx, target)
-		if err == nil {
+		if tx.beforeConstraints = h == nil; err == nil {
 			difference, err = p.compare(tx, h)
 		}
 		return err

@@ -57,7 +57,7 @@ func (g *Graph) rehearse(ctx context.Context, target Target, table *schema.Table
 	}
 	err = g.view(ctx, func(tx *transaction) error {
 		h, err := readHeader(tx, target)
-		if err == nil && h != nil {
+		if tx.beforeConstraints = h == nil; h != nil {
 			err = target.checkPlace(h)
 		}
 		if err == nil {

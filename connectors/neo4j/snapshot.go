@@ -45,9 +45,12 @@ func newStoredNode(row []any) *storedNode {
 func readNodes(tx *transaction, t Target, k keys, anyLabel bool) ([]*storedNode, error) {
 	match := "<nodes>"
 	edges := "[(n)-[r:<type>]->(o) WHERE r.network = $network | [elementId(r), elementId(o)] + [key IN $edgeKeys | r[key]]]"
-	if anyLabel {
+	switch {
+	case anyLabel:
 		match = "MATCH (n) WHERE n.<marker> = $network"
-	} else if t.enriches() {
+	case !t.enriches() && tx.beforeConstraints:
+		match = "MATCH (n:<label>) WHERE n.network = $network AND n.id IS NOT NULL"
+	case t.enriches():
 		edges += " + [(n)<-[r:<type>]-(o) WHERE NOT o:<label> AND r.network = $network | [elementId(r), null]]"
 	}
 	var nodes []*storedNode

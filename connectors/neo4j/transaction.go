@@ -27,6 +27,9 @@ type transaction struct {
 	timeout  time.Duration
 	// writes counts the nodes and relationships written, which make the commit slow.
 	writes int
+	// beforeConstraints says that another run may just now be building the index of
+	// Player nodes. A hint to use it would then fail the statement.
+	beforeConstraints bool
 }
 
 // transact runs work once and commits. The driver's own retries are not used:
