@@ -75,6 +75,9 @@ func (r *run) paperSettings() Settings {
 		return settings
 	}
 	normalize := Players
+	if settings.Degree != 0 {
+		normalize = Standard // with the games' means left in, even the least theta1 may give too many edges
+	}
 	if r.null.shocked() {
 		normalize = Factor
 	}

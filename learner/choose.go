@@ -2,6 +2,7 @@ package learner
 
 import (
 	"context"
+"slices"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/heldout"
@@ -29,34 +30,45 @@ func (t *denseTable) chooseAndFit(ctx context.Context) error {
 	}
 	first.factors = t.fit.Factors()
 
-	candidates := []candidate{first}
-	otherSign, noFactors := candidate{residual.Complements + residual.Substitutes - first.signs, first.factors}, candidate{first.signs, 0}
-	if t.settings.Signs == "" {
-		candidates = append(candidates, otherSign)
-	}
-	if first.factors > 0 {
-		candidates = append(candidates, noFactors)
-	}
-	scores, err := t.crossValidate(ctx, candidates)
+	best, err := t.choose(ctx, first, support)
 	if err != nil {
 		return err
 	}
-	best, signLead := first, scores.lead(first, otherSign)
-	switch {
-	// What a factor leaves behind has negative correlations, which held-out games repeat.
-	// So beside one they can speak for substitutes only where the whole table leans that way too.
-	case signLead < -clearLead && (first.signs == residual.Substitutes || first.factors == 0 || support == 0):
-		best, support, signLead = otherSign, 0, -signLead
-	case first.factors > 0 && scores[noFactors] != nil && !t.needsFactors(scores.lead(first, noFactors)):
-		best = noFactors
-	}
-	t.recordCandidates(candidates, scores, best)
-	t.reportSign(best.signs.Direction(), max(support, signLead))
 	if best == first {
 		return nil
 	}
 	t.fit = residual.New(t.treated, t.options(best))
 	return t.fit.Run(ctx)
+}
+
+// choose sets the other sign, and leaving the factors in, against the first candidate, whose sign has so much support.
+func (t *denseTable) choose(ctx context.Context, first candidate, support float64) (candidate, error) {
+	var candidates []candidate
+	for _, factors := range slices.Compact([]int{first.factors, 0}) {
+		c := candidate{first.signs, factors}
+		if candidates = append(candidates, c); t.settings.Signs == "" {
+			candidates = append(candidates, c.otherSign())
+		}
+	}
+	scores, err := t.crossValidate(ctx, candidates)
+	// What a factor leaves behind has negative correlations, which held-out games repeat.
+	// So beside one they can speak for substitutes only where the whole table leans that way too.
+	betterSign := func(c candidate) candidate {
+		if scores.lead(c.otherSign(), c) > clearLead && (c.signs == residual.Substitutes || c.factors == 0 || support == 0) {
+			return c.otherSign()
+		}
+		return c
+	}
+	best := betterSign(first)
+	if plain := betterSign(candidate{first.signs, 0}); first.factors > 0 && scores[plain] != nil && !t.needsFactors(scores.lead(best, plain)) {
+		best = plain
+	}
+	if best.signs != first.signs {
+		support = 0
+	}
+	t.recordCandidates(candidates, scores, best)
+	t.reportSign(best.signs.Direction(), max(support, scores.lead(best, best.otherSign())))
+	return best, err
 }
 
 // needsFactors takes their lead on held-out games. Among few players a strong network passes for a shock, so there

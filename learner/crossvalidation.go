@@ -31,6 +31,14 @@ func (c candidate) String() string {
 	return fmt.Sprintf("%s, less common shocks (up to %d)", c.signs, c.factors)
 }
 
+// otherSign exchanges complements and substitutes.
+func (c candidate) otherSign() candidate {
+	if c.signs != residual.Mixed {
+		c.signs = residual.Complements + residual.Substitutes - c.signs
+	}
+	return c
+}
+
 // comparison has the candidates' scores on each held-out game. It is empty where the table is too small to hold any out.
 type comparison map[candidate][]float64
 

@@ -99,8 +99,27 @@ func (t *denseTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 		t.Fit.Normalize = string(t.settings.Normalize)
 	}
 	pairs := t.fit.Weighed()
+	if err := t.doubtGuesses(ctx, pairs); err != nil {
+		return nil, err
+	}
 	pairs.Edges, pairs.Score = t.data.restore(pairs.Edges), t.data.scoreAll(t.ranking(pairs.Score))
 	return pairs, nil
+}
+
+// doubtGuesses asks the permutation null for a second opinion on a network of which most edges
+// would be false. If that sees only noise, the pairs that are likelier false than real count as strangers.
+func (t *denseTable) doubtGuesses(ctx context.Context, pairs *weighed.Pairs) error {
+	precision, _ := weighed.Expected(pick(pairs.Probability, pairs.Cut(pairs.BestCut())), pairs.Ties)
+	if t.useNull(t.fit.Factors()); precision == 0 || precision >= 0.5 || t.given.PossibleTies != nil || !t.null.testable() {
+		return nil
+	}
+	verdict, err := t.null.compare(ctx, nil, 1)
+	for e, probability := range pairs.Probability {
+		if verdict.Signal < evidence.Significant && probability < 0.5 {
+			pairs.Probability[e] = 0
+		}
+	}
+	return err
 }
 
 // options are those of a fit on the whole table.

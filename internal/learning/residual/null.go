@@ -108,8 +108,8 @@ func (f *Fit) measureCentre() {
 
 // measureNull goes by quantiles, which the few ties among the sampled pairs hardly move.
 func (f *Fit) measureNull() {
-	if f.null.sample == nil {
-		f.null.sample = samplePairs(f.N)
+	if f.null.sample == nil && f.Population == 0 {
+		f.null.sample = samplePairs(f.N, max(4096, min(16384, 1<<20/f.k)))
 	}
 	f.null.spread = 1
 	if f.Population > 0 {
@@ -132,6 +132,22 @@ func (f *Fit) measureNull() {
 	}
 	standardError := 1.6 / math.Sqrt(float64(len(scores))) // about that of either estimate
 	f.null.spread = 1 + beyondNoise(max(0, spread-1), standardError)
+	if f.Signs != Mixed {
+		f.null.spread = max(f.null.spread, slightSpread(scores))
+	}
+}
+
+// slightSpread measures the few percent of extra spread that quantiles cannot, from the root mean
+// square of the sorted z-scores below 0. Among many pairs even that much would pass for faint ties.
+func slightSpread(scores []float64) float64 {
+	// What an estimated treatment leaves is about this much. A larger excess is left to the quantiles, as it may be a few ties of the other sign.
+	const usual = 0.04
+	count, _ := slices.BinarySearch(scores, 0)
+	if count == 0 {
+		return 1
+	}
+	excess := math.Sqrt(floats.Dot(scores[:count], scores[:count])/float64(count)) - 1
+	return 1 + max(0, min(2*usual, excess))*usual*usual/(usual*usual+1/float64(2*count))
 }
 
 // TailLean is the skewness of the pairs' z-scores, in standard errors. It is above 0 where the pairs that stand
@@ -162,17 +178,19 @@ func beyondNoise(estimate, standardError float64) float64 {
 	return estimate - 4*standardError*standardError/estimate
 }
 
-func samplePairs(n int) (sample [][2]int32) {
-	const size = 4096 // measures a spread to 2.5%
+// samplePairs draws so many pairs of n players, or lists all. 4,096 measure a spread to under 2%.
+func samplePairs(n, size int) (sample [][2]int32) {
+	random := rand.New(rand.NewPCG(0, 2))
 	if n*(n-1)/2 <= size {
 		for i := range int32(n) {
 			for j := i + 1; j < int32(n); j++ {
 				sample = append(sample, [2]int32{i, j})
 			}
 		}
+		// Shuffled, so that the first few are a sample too.
+		random.Shuffle(len(sample), func(a, b int) { sample[a], sample[b] = sample[b], sample[a] })
 		return sample
 	}
-	random := rand.New(rand.NewPCG(0, 2))
 	for len(sample) < size {
 		if i, j := random.Int32N(int32(n)), random.Int32N(int32(n)); i != j {
 			sample = append(sample, [2]int32{min(i, j), max(i, j)})

@@ -201,7 +201,7 @@ func (f *Fit) estimateOdds(all []features) {
 func (f *Fit) unlisted(ratio float64) (rows []observation) {
 	const enough = 512
 	for _, p := range f.null.sample {
-		if f.find(p[0], p[1]) == nil && (len(rows) < enough || f.allPairs() == float64(len(f.null.sample))) {
+		if len(rows) < enough && f.find(p[0], p[1]) == nil {
 			rows = append(rows, observation{features: f.situate(&pair{i: p[0], j: p[1]}), ratio: ratio})
 		}
 	}

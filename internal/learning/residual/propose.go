@@ -30,7 +30,7 @@ func (f *Fit) propose(ctx context.Context) error {
 		return nil
 	case max(f.N, f.Population) <= 2*mostStrangers:
 		f.threshold = math.Inf(-1)
-		f.add(samplePairs(f.N))
+		f.add(samplePairs(f.N, f.N*f.N))
 		return nil
 	}
 	directions := []float64{f.Signs.Direction()}

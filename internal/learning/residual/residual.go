@@ -193,8 +193,8 @@ func (f *Fit) penalize(ctx context.Context) {
 
 // settle passes over the pairs until their weights move by little beside their standard errors.
 func (f *Fit) settle(ctx context.Context) {
-	// A table that follows the model takes 5 to 15 passes. One that does not may wander within its noise for ever.
-	const mostPasses, trialPasses, passesPerPrior, settled = 18, 4, 2, 0.06
+	// A table that follows the model takes 4 to 10 passes. One that does not may wander within its noise for ever.
+	const mostPasses, trialPasses, passesPerPrior, settled = 12, 4, 2, 0.1
 	for pass := 1; pass <= mostPasses && !f.ended(ctx); pass++ {
 		if pass%passesPerPrior == 0 && f.Population == 0 {
 			f.measureNull()
