@@ -4,10 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -27,30 +23,24 @@ func caveats(network *schema.Network, run *schema.Run) (all []string) {
 
 // understatement says how much of a change's spread is lost with the ties that were not found.
 //
-// A push on everyone spreads in proportion to x/(1 - x), where x is beta times the sum of a neighbour's weights.
-// If the ties that were found are a share r of the real ones, and like the rest, the real x is x/r. The ties
-// that are missed tend to be the weaker ones, so that errs on the high side.
+// A push on everyone spreads by about x/(1 - x), where x is beta times the mean sum of a player's weights.
+// If the ties that were found are a share r of the real ones, and like the rest, the real x is x/r.
 func understatement(network *schema.Network, run *schema.Run) string {
-	// Above mostFound the loss is no more than the noise in the weights. Beyond manyTimes a figure would mean little.
-	const mostFound, manyTimes = 0.9, 10
-	if run.ExpectedRecall == nil || *run.ExpectedRecall >= mostFound {
+	// Below notable the loss is no more than the noise in the weights. Beyond manyTimes a figure would mean little.
+	const notable, manyTimes = 1.1, 10
+	if run.ExpectedRecall == nil {
 		return ""
 	}
-	recall, x := *run.ExpectedRecall, neighboursPull(network)
+	recall, x := *run.ExpectedRecall, 0.0
+	for _, e := range network.Edges {
+		x += 2 * network.Beta * e.Weight / float64(network.Players.Len())
+	}
 	size := "many times"
-	if factor := (1 - x) / (recall - x); x < recall && factor < manyTimes {
-		size = fmt.Sprintf("up to about %.2g times", factor)
+	if factor := (1 - x) / (recall - x); x < recall && factor < notable {
+		return ""
+	} else if x < recall && factor < manyTimes {
+		size = fmt.Sprintf("about %.2g times", factor)
 	}
 	return fmt.Sprintf("the games were too few to show more than about %.0f%% of the real ties, so the totals may be understated: "+
 		"the part of a change that spreads to other players may be %s as large", 100*recall, size)
-}
-
-// neighboursPull is the mean of beta times the sum of a player's weights, in which a player counts by its strength.
-func neighboursPull(network *schema.Network) float64 {
-	g := sparse.FromEdges(network.Players.Len(), network.Edges, 0)
-	strengths := g.Strengths()
-	if floats.Max(strengths) == 0 {
-		return 0
-	}
-	return network.Beta * stat.Mean(g.RowSums(), strengths)
 }

@@ -13,7 +13,7 @@ func TestTheUnderstatementOfARingWithTiesMissing(t *testing.T) {
 	for _, c := range []struct {
 		beta, recall float64
 		want         string
-	}{{0.3, 0.5, "up to about 3.5 times"}, {-0.3, 0.5, "up to about 1.6 times"}, {0.3, 0.31, "many times"}, {0.3, 0.2, "many times"}, {0.3, 0.95, ""}} {
+	}{{0.3, 0.5, "about 3.5 times"}, {-0.3, 0.5, "about 1.6 times"}, {0.3, 0.31, "many times"}, {0.3, 0.2, "many times"}, {0.3, 0.95, ""}} {
 		network := &schema.Network{Players: schema.IDs{Text: make([]string, 4)}, Beta: c.beta, Edges: halfRing}
 		got := understatement(network, &schema.Run{Assessment: schema.Assessment{ExpectedRecall: &c.recall}})
 		if !strings.Contains(got, c.want) || (got == "") != (c.want == "") {
