@@ -62,18 +62,19 @@ func (t *eventTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 		t.warn("the games are so crowded that only %.0f%% of the log could be searched for pairs, so many ties may be missed: "+
 			"use finer games, such as products in place of categories, or give --possible-ties", 100*found.Searched)
 	}
+	// Known ties change which are missed, so that step comes after them.
 	if t.given.KnownTies == nil {
-		standInForMissedTies(&found.Pairs)
+		standInForMissedTies(&found.Pairs, found.BestCut())
 	}
 	return &found.Pairs, nil
 }
 
 // standInForMissedTies raises the effects so that those of the default cut add up to that of all ties.
 // Some ties pass on too few games to be found, and beta would otherwise be low by their share.
-func standInForMissedTies(pairs *weighed.Pairs) {
+func standInForMissedTies(pairs *weighed.Pairs, defaultCut float64) {
 	// Where most ties are missed, their number is too uncertain to lean on.
 	const mostRaised = 1.5
-	kept := floats.Sum(pick(pairs.Probability, pairs.Cut(pairs.BestCut())))
+	kept := floats.Sum(pick(pairs.Probability, pairs.Cut(defaultCut)))
 	if kept == 0 {
 		return
 	}

@@ -35,6 +35,9 @@ func (r *run) addKnownTies(ctx context.Context, pairs *weighed.Pairs) (*weighed.
 	if r.settings.MinProbability == 0 && len(known) > 0 {
 		r.settings.MinProbability = found.CutOfOthers
 	}
+	if r.given.Events != nil {
+		standInForMissedTies(&found.Pairs, found.CutOfOthers)
+	}
 	r.Assessment.HiddenTies = found.Hidden
 	const unused = "they are published, and the other edges rest on the actions alone"
 	switch {
