@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -30,19 +31,24 @@ func Shorten(ctx context.Context, cells *schema.Cells, games int, threads parall
 	means, lengths := meansAndLengths(cells, games)
 	factor := correlations(ctx, cells, games, means, lengths, threads)
 	// Factoring cannot be interrupted, so a cancelled run leaves it behind.
-	pivots, done := make([]int, n), make(chan int, 1)
+	pivots, done := make([]int, n), make(chan error, 1)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	var rank int
 	go func() {
 		// Pivoting does no harm where players are copies of each other. What is left below this is rounding.
 		const negligible = 1e-13
-		rank, _ := gonum.Implementation{}.Dpstrf(blas.Lower, n, factor, n, pivots, negligible, make([]float64, 2*n))
-		done <- rank
+		done <- crash.Guard(func() error {
+			rank, _ = gonum.Implementation{}.Dpstrf(blas.Lower, n, factor, n, pivots, negligible, make([]float64, 2*n))
+			return nil
+		})
 	}()
-	var rank int
 	select {
-	case rank = <-done:
+	case err := <-done:
+		if err != nil {
+			return nil, err
+		}
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
