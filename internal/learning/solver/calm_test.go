@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -35,7 +34,7 @@ func TestNoPairOfCalmPlayersReachesTheNewFloor(t *testing.T) {
 			}
 			for _, values := range [][]float64{e, b, pull.Bias} {
 				for c, change := range draw(len(values)) {
-					values[c] += 0.01 / float64(k) * math.Pow(change, 3)
+					values[c] += 0.01 / float64(k) * change * change * change
 				}
 			}
 			drifts, calm := last.drifts(pull, 2), last.calm(pull, room, 2)

@@ -94,7 +94,7 @@ type certificate struct {
 // certify scans all pairs outside the working set, and sets Gap and Converged.
 func (s *solve) certify(ctx context.Context) (check *certificate, err error) {
 	if !s.descent.current || s.model.slips() {
-		if s.descent.fit, err = s.evaluate(ctx, s.set.w, s.set.pull, 0); err != nil {
+		if s.descent.fit, err = s.model.evaluate(ctx, s.set, s.set.w, s.set.pull, 0); err != nil {
 			return nil, err
 		}
 	}

@@ -45,7 +45,7 @@ func (s *solve) descend(ctx context.Context, goal goal) (stuck bool, err error) 
 		s.Iterations++
 		momentum := float64(streak) / float64(streak+2)
 		s.propose(momentum)
-		fit, err := s.evaluate(ctx, d.nextW, d.nextPull, stepSlip)
+		fit, err := s.model.evaluate(ctx, s.set, d.nextW, d.nextPull, stepSlip)
 		if err != nil {
 			return false, err
 		}
@@ -110,17 +110,8 @@ func (s *solve) prepare(ctx context.Context) (err error) {
 		s.propose(0)
 		set.w, d.nextW = d.nextW, set.w
 	}
-	d.fit, err = s.evaluate(ctx, set.w, set.pull, 1e-3)
+	d.fit, err = s.model.evaluate(ctx, s.set, set.w, set.pull, 1e-3)
 	return err
-}
-
-// evaluate returns the fit at the weights w, and sets their pulls.
-func (s *solve) evaluate(ctx context.Context, w, pull []float64, slip float64) (float64, error) {
-	fit, err := s.model.evaluate(ctx, s.set.matrix(w), slip)
-	if err == nil {
-		s.model.pull().Score(pull, &s.set.Pairs, s.Threads)
-	}
-	return fit, err
 }
 
 // propose sets nextW to the best feasible weights under the ridge, the pull and the bound on curvature.

@@ -48,7 +48,8 @@ func (m *homophilous) firstPull() *scan.Form {
 	return m.pull()
 }
 
-func (m *homophilous) evaluate(ctx context.Context, g *sparse.Matrix, slip float64) (float64, error) {
+func (m *homophilous) evaluate(ctx context.Context, set *workingSet, w, pull []float64, slip float64) (float64, error) {
+	g := set.matrix(w)
 	size := m.residual(g)
 	laplacian := sparse.System{G: g, Diagonal: g.RowSums(), Scale: m.Theta2}
 	smoother := sparse.System{G: g, Diagonal: make([]float64, m.N), Scale: m.Theta2}
@@ -66,12 +67,14 @@ func (m *homophilous) evaluate(ctx context.Context, g *sparse.Matrix, slip float
 	if err := m.solver.Correct(ctx, smoother, m.e, m.unmet, m.K, stop); err != nil {
 		return 0, err
 	}
-	return g.Threads.Sum(m.N, 1+1<<14/m.K, func(lo, hi int) float64 {
+	fit := g.Threads.Sum(m.N, 1+1<<14/m.K, func(lo, hi int) float64 {
 		r, e := m.r[lo*m.K:hi*m.K], m.e[lo*m.K:hi*m.K]
 		floats.SubTo(m.b[lo*m.K:hi*m.K], r, e)
 		m.setBias(lo, hi)
 		return floats.Dot(r, e)
-	}), nil
+	})
+	m.pull().Score(pull, &set.Pairs, g.Threads)
+	return fit, nil
 }
 
 func (m *homophilous) slips() bool { return true }

@@ -14,12 +14,12 @@ import (
 type model interface {
 	// firstPull ranks the pairs before there is a network.
 	firstPull() *scan.Form
-	// evaluate returns the fit at g. It may err by the share slip of the change
-	// since the last call.
-	evaluate(ctx context.Context, g *sparse.Matrix, slip float64) (float64, error)
+	// evaluate returns the fit at the weights w of the set's pairs, and sets their pulls.
+	// It may err by the share slip of the change since the last call.
+	evaluate(ctx context.Context, set *workingSet, w, pull []float64, slip float64) (float64, error)
 	// slips says whether evaluate makes use of that allowance.
 	slips() bool
-	// pull gives each pair's pull at the last g.
+	// pull gives each pair's pull at the last weights.
 	pull() *scan.Form
 	// stiffness estimates, for each player, the fit's curvature along that player's pairs in g.
 	stiffness(g *sparse.Matrix) []float64
@@ -33,7 +33,7 @@ func newModel(p Problem, options Options) model {
 	if p.Homophilous {
 		return newHomophilous(base, options)
 	}
-	return &independent{base}
+	return &independent{peerEffects: base}
 }
 
 // peerEffects is what the two models share: R = (I - beta G) A.
@@ -71,28 +71,6 @@ func (m *peerEffects) crowding(g *sparse.Matrix, scale float64) []float64 {
 		crowding[i] = scale * max(least, (crowding[i]+floats.Dot(sum, sum))/float64(max(1, len(partners))))
 	}
 	return crowding
-}
-
-// independent is Algorithm 1, whose fit is theta2 / (1 + theta2) ‖R‖².
-type independent struct{ peerEffects }
-
-func (m *independent) firstPull() *scan.Form {
-	return &scan.Form{N: m.N, K: m.K, Terms: []scan.Term{{Scale: 2 * m.weight * m.Beta, Left: m.A, Right: m.A}}}
-}
-
-func (m *independent) evaluate(_ context.Context, g *sparse.Matrix, _ float64) (float64, error) {
-	return m.weight * m.residual(g), nil
-}
-
-func (m *independent) slips() bool { return false }
-
-func (m *independent) pull() *scan.Form {
-	scale := m.weight * m.Beta
-	return &scan.Form{N: m.N, K: m.K, Terms: []scan.Term{{Scale: scale, Left: m.r, Right: m.A}, {Scale: scale, Left: m.A, Right: m.r}}}
-}
-
-func (m *independent) stiffness(g *sparse.Matrix) []float64 {
-	return m.crowding(g, m.weight*max(m.Beta*m.Beta, 1e-30))
 }
 
 // leastEdges is a lower bound on the edges of the optimum, at no cost in scans.

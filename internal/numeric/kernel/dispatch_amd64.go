@@ -91,7 +91,20 @@ func AddDots(dst []float64, scale float64, x, y []float64, rows []int32) {
 		return
 	}
 	_ = dst[len(rows)-1]
-	addDotsAVX2(&dst[0], scale, &x[0], &y[0], len(x), &rows[0], len(rows), &tailMask[(len(x)-1)%4+1])
+	keep, rest := &tailMask[(len(x)-1)%4+1], len(rows)%4
+	if len(x) < 128 || rest < 2 {
+		addDotsAVX2(&dst[0], scale, &x[0], &y[0], len(x), &rows[0], len(rows), keep)
+		return
+	}
+	// The kernel takes four rows at once, and the rest singly. Long rows come sooner
+	// from memory side by side, so the last is repeated to make up four.
+	whole := len(rows) - rest
+	addDotsAVX2(&dst[0], scale, &x[0], &y[0], len(x), &rows[0], whole, keep)
+	var sums [4]float64
+	four := [4]int32{rows[whole], rows[whole+1], rows[len(rows)-1], rows[len(rows)-1]}
+	copy(sums[:], dst[whole:len(rows)])
+	addDotsAVX2(&sums[0], scale, &x[0], &y[0], len(x), &four[0], len(four), keep)
+	copy(dst[whole:len(rows)], sums[:])
 }
 
 func dot(x, y []float64) float64 {

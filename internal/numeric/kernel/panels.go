@@ -119,21 +119,21 @@ func (p *Panels) SetBias(j int, bias float64) {
 func (p *Panels) Put(i int, x []float64) {
 	h, lane := &p.headers[i/p.width], i%p.width
 	words := p.words[(i-lane)*p.depth+lane:]
-	length, norm, peak := float64(len(x)), math.Sqrt(Dot(x, x)), largest(x)
+	length, norm := float64(len(x)), math.Sqrt(Dot(x, x))
 
 	// Each vector has its own scale, which brings its norm to at most longest. The
 	// wider types fix the norm, which keeps every sum within an int32 whatever the tails.
 	var scale, longest float64
 	switch p.precision {
 	case Int8:
-		scale, longest = peak/math.MaxInt8, math.MaxInt8*math.Sqrt(length)
+		scale, longest = largest(x)/math.MaxInt8, math.MaxInt8*math.Sqrt(length)
 	case Int16:
 		scale, longest = norm/math.MaxInt16, math.MaxInt16
 	case Float32:
 		scale, longest = norm/(1<<14), 1<<14
 	}
 	inverse := 0.0
-	if h.scales[lane] = 0; peak != 0 {
+	if h.scales[lane] = 0; norm != 0 || largest(x) != 0 { // the norm of a tiny vector underflows
 		h.scales[lane] = float32(max(scale, 0x1p-55)) // the product of two scales must not underflow
 		inverse = 1 / float64(h.scales[lane])
 	}
