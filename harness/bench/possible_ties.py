@@ -45,11 +45,12 @@ def solve(a: Array, pairs: list[tuple[int, int]], beta: float, theta1: float, th
 def main() -> None:
     random = np.random.default_rng(1)
     ring = np.roll(np.eye(PLAYERS), 1, axis=0)
-    a = np.linalg.solve(np.eye(PLAYERS) - 0.3 * (ring + ring.T), random.normal(size=(PLAYERS, GAMES))).round(3)
+    benefits = random.normal(size=(PLAYERS, GAMES))
+    a = np.linalg.solve(np.eye(PLAYERS) - 0.3 * (ring + ring.T), benefits).round(3).astype(np.float64)
     # The last player has no possible tie.
     pairs = [(i, j) for i in range(PLAYERS) for j in range(i + 1, PLAYERS - 1) if random.random() < 0.4]
-    settings = [(0.5, 1.0, 0.5, False), (-0.4, 0.2, 1.0, False), (0.5, 0.0, 1.0, False), (0.5, 3.0, 0.3, True), (-0.3, 4.0, 0.2, True)]
-    cases = [solve(a, pairs, *setting) for setting in settings]
+    cases = [solve(a, pairs, *setting, homophilous=False) for setting in [(0.5, 1.0, 0.5), (-0.4, 0.2, 1.0), (0.5, 0.0, 1.0)]]
+    cases += [solve(a, pairs, *setting, homophilous=True) for setting in [(0.5, 3.0, 0.3), (-0.3, 4.0, 0.2)]]
     print(json.dumps({"N": PLAYERS, "K": GAMES, "A": a.ravel().tolist(), "Pairs": pairs, "Cases": cases}))
 
 

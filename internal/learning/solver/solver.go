@@ -186,8 +186,8 @@ func (s *solve) goalAfter(seenGap float64) goal {
 	}
 }
 
-// stepsPerScan is roughly how many steps cost as much as a scan and the new
-// working set. A pair costs a step some fifty times what it costs a scan.
+// stepsPerScan is roughly how many steps cost as much as a scan and the new working set. A pair costs a
+// step some fifty times what it costs a scan in float32. It ignores the kernel, so that the path does too.
 func (s *solve) stepsPerScan() int { return 8 + s.n*s.n/(100*len(s.set.w)) }
 
 // clearlyTooDense allows for a working set that has more edges than the optimum will.
