@@ -65,7 +65,7 @@ func (r *run) leavesToPaper() bool {
 }
 
 // paperSettings completes the settings of an Auto that stands for Independent.
-func (r *run) paperSettings() Settings {
+func (r *run) paperSettings(ctx context.Context) Settings {
 	settings := r.settings
 	settings.Learner = Independent
 	if !r.null.testable() {
@@ -81,7 +81,13 @@ func (r *run) paperSettings() Settings {
 	if r.null.shocked() {
 		normalize = Factor
 	}
-	settings.Normalize, settings.AutoBeta = cmp.Or(settings.Normalize, normalize), settings.Beta == nil
+	settings.Normalize, settings.AutoBeta = cmp.Or(settings.Normalize, normalize), settings.AutoBeta || settings.Signs != ""
+	if settings.Beta == nil && !settings.AutoBeta {
+		// Only the sign is found: a larger beta can put a low degree out of reach.
+		sign, support := r.guessSign(ctx, Independent)
+		settings.Beta = new(sign * defaultBeta)
+		r.reportSign(sign, support)
+	}
 	r.chose("independent, which takes the given beta or degree, with normalize %s", settings.Normalize)
 	return settings
 }

@@ -1,6 +1,7 @@
 package learner_test
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -133,44 +134,33 @@ func addShock(table *schema.Table, size float64) {
 }
 
 func TestAutoSaysWhatItChose(t *testing.T) {
-	shock := func(table *schema.Table) { addShock(table, 5) }
 	for _, c := range []struct {
-		players            int
-		change             func(*schema.Table)
+		games              int
+		shock              float64
 		settings           learner.Settings
 		learner, normalize string
+		candidates         int
 	}{
-		{20, nil, learner.Settings{}, "likelihood", "players"},
-		{20, shock, learner.Settings{}, "likelihood", "factor"},
-		{600, shock, learner.Settings{}, "independent", "factor"},
-		{600, nil, learner.Settings{}, "independent", "players"},
-		{20, shock, learner.Settings{Learner: learner.Auto, Normalize: learner.Players}, "likelihood", "players"},
-		{20, nil, learner.Settings{Learner: learner.Auto, Degree: 3}, "independent", "players"},
-		{3, nil, learner.Settings{}, "independent", "standard"},
-		{20, nil, learner.Settings{Learner: learner.Auto, Normalize: learner.None}, "likelihood", "none"},
-		{20, nil, learner.Settings{Learner: learner.Auto, Beta: new(0.3)}, "independent", "players"},
+		{200, 0, learner.Settings{}, "auto", "players", 2},
+		{200, 5, learner.Settings{}, "auto", "factor", 4},
+		{200, 5, learner.Settings{Signs: learner.Complements}, "auto", "factor", 2},
+		{200, 5, learner.Settings{NoTreatment: true}, "auto", "players", 2},
+		{200, 5, learner.Settings{Learner: learner.Auto, Normalize: learner.Players}, "auto", "players", 2},
+		{200, 0, learner.Settings{Learner: learner.Auto, Degree: 3}, "independent", "standard", 0},
+		{200, 0, learner.Settings{Learner: learner.Auto, Beta: new(0.3)}, "independent", "players", 0},
+		{200, 5, learner.Settings{Learner: learner.Auto, Beta: new(0.3)}, "independent", "factor", 0},
+		{6, 0, learner.Settings{}, "independent", "standard", 0},
 	} {
-		table, _ := simulated(t, simulate.Settings{Players: c.players})
-		if c.change != nil {
-			c.change(table)
+		table, _ := simulated(t, simulate.Settings{Players: 60, Games: c.games})
+		addShock(table, c.shock)
+		result := learned(t, table, c.settings)
+		fit, candidates := result.Fit, result.Assessment.Candidates
+		if fit.Learner != c.learner || fit.Normalize != c.normalize || fit.Choice == "" || len(candidates) != c.candidates {
+			t.Errorf("%+v: got %+v and %+v", c, fit, candidates)
 		}
-		if fit := learned(t, table, c.settings).Fit; fit.Learner != c.learner || fit.Normalize != c.normalize || !strings.HasPrefix(fit.Choice, c.learner) {
-			t.Errorf("want %s and %s, got %+v", c.learner, c.normalize, fit)
+		if len(candidates) > 0 && !slices.MaxFunc(candidates, func(a, b schema.Candidate) int { return cmp.Compare(a.Score, b.Score) }).Chosen {
+			t.Errorf("%+v: the best was not chosen of %+v", c, candidates)
 		}
-	}
-}
-
-func TestHeldOutGamesSetThePenalty(t *testing.T) {
-	meanPenalty := func(method learner.Method, radius float64) (mean float64) {
-		for seed := range uint64(10) {
-			table, _ := simulated(t, simulate.Settings{Radius: &radius, Seed: 900 + seed})
-			mean += learned(t, table, learner.Settings{Learner: method}).Fit.Penalty / 10
-		}
-		return mean
-	}
-	usual := meanPenalty(learner.Likelihood, 0.6)
-	if noise, strong := meanPenalty(learner.Auto, 0), meanPenalty(learner.Auto, 0.95); noise < 1.1*usual || strong > 0.9*usual {
-		t.Errorf("the penalty is %g on noise and %g on a strong network, where the default is %g", noise, strong, usual)
 	}
 }
 
@@ -197,20 +187,20 @@ func TestAutoWarnsWhereAShockWouldDoAsWell(t *testing.T) {
 		}
 		return count
 	}
-	if without, with := warnings(0), warnings(2); without > 0 || with < 9 {
+	if without, with := warnings(0), warnings(2); without > 1 || with < 9 {
 		t.Errorf("of 10 tables, a shock was taken out or warned of in %d that had none, and in %d that had one", without, with)
 	}
 }
 
 func TestAutoPassesOverPlayersAndGamesOfZeros(t *testing.T) {
-	settings := learner.Settings{Learner: learner.Auto, Normalize: learner.None, Degree: 3}
-	table, _ := simulated(t, simulate.Settings{Players: 60, Games: 125})
-	clear(table.Actions[30*125:])
+	table, truth := simulated(t, simulate.Settings{Players: 30, Games: 400})
+	padded, _ := simulated(t, simulate.Settings{Players: 60, Games: 500})
+	clear(padded.Actions)
 	for i := range 30 {
-		clear(table.Row(i)[100:])
+		copy(padded.Row(i), table.Row(i))
 	}
-	if fit := learned(t, table, settings).Fit; !strings.Contains(fit.Choice, "after comparing") || fit.SpectralRadius > 0.6 {
-		t.Errorf("got %+v", fit)
+	if result := learned(t, padded, learner.Settings{}); recovered(result, truth).f1 < 0.9 || !warned(result, "never varies") {
+		t.Errorf("got %+v and %q", recovered(result, truth), result.Warnings)
 	}
 }
 

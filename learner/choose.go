@@ -2,7 +2,7 @@ package learner
 
 import (
 	"context"
-"slices"
+	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/heldout"
@@ -17,7 +17,7 @@ const clearLead = 2
 func (t *denseTable) chooseAndFit(ctx context.Context) error {
 	t.settings.announce("choosing")
 	first := candidate{signs: residual.Mixed}
-	if t.settings.treats() && t.settings.Normalize == "" {
+	if t.findsFactors() {
 		first.factors = factor.Most(t.treated.N, t.treated.Freedom)
 	}
 	t.fit = residual.New(t.treated, t.options(first))
@@ -34,11 +34,32 @@ func (t *denseTable) chooseAndFit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if best == first {
-		return nil
+	if best != first {
+		t.fit = residual.New(t.treated, t.options(best))
+		if err := t.fit.Run(ctx); err != nil {
+			return err
+		}
 	}
-	t.fit = residual.New(t.treated, t.options(best))
-	return t.fit.Run(ctx)
+	if best.signs == residual.Complements && t.findsFactors() && t.fit.Factors() == 0 && t.fit.Crowded() {
+		return t.preferShock(ctx, best)
+	}
+	return nil
+}
+
+func (t *denseTable) findsFactors() bool { return t.settings.treats() && t.settings.Normalize == "" }
+
+// preferShock is for a network that ties a great part of all pairs. With few games that predicts
+// as well as a shock common to all, which is the simpler account if it leaves a sparse network.
+func (t *denseTable) preferShock(ctx context.Context, c candidate) error {
+	shocked := t.treated
+	shocked.Shocks = append(slices.Clone(shocked.Shocks), factor.Common(shocked.N))
+	fit := residual.New(shocked, t.options(c))
+	if err := fit.Run(ctx); err != nil || fit.Crowded() {
+		return err
+	}
+	t.treated, t.fit, t.null, t.commonShock, t.shockInDoubt = shocked, fit, nil, true, false
+	t.chose("a shock common to all, as without one a great part of all pairs would be tied")
+	return nil
 }
 
 // choose sets the other sign, and leaving the factors in, against the first candidate, whose sign has so much support.
@@ -77,10 +98,7 @@ func (t *denseTable) needsFactors(lead float64) bool {
 	if !heldout.Whole(t.treated.N) {
 		return lead > -clearLead
 	}
-	if lead > 0 && lead <= clearLead {
-		t.warn("a shock common to all players would predict held-out games as well as this network does: " +
-			"if there may be one, beta and the edges are overstated, and --learner auto --normalize factor takes it out")
-	}
+	t.shockInDoubt = lead > 0 && lead <= clearLead
 	return lead > clearLead
 }
 

@@ -24,6 +24,8 @@ type denseTable struct {
 	fit     *residual.Fit
 	// nullFactors is how many factors were taken out of the table that the permutation null sees.
 	nullFactors int
+	// commonShock says that one shock was preferred to a crowded network, and shockInDoubt that one predicts as well as the network.
+	commonShock, shockInDoubt bool
 }
 
 // treats reports whether the settings leave the treatment to the learner.
@@ -89,10 +91,14 @@ func (t *denseTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 	if t.fit.Stopped {
 		t.warn("the solve did not converge in %d iterations; raise --max-iterations", t.fit.Passes)
 	}
-	if count := t.fit.Factors(); count > 0 {
+	if t.shockInDoubt {
+		t.warn("a shock common to all players would predict held-out games as well as this network does: " +
+			"if there may be one, beta and the edges are overstated, and --learner auto --normalize factor takes it out")
+	}
+	if count := t.fit.Factors(); count > 0 || t.commonShock {
 		t.Fit.Normalize = string(Factor)
 		t.recordTreatments([]treat.Finding{{
-			Name: "factors", Found: fmt.Sprintf("many players follow common shocks that no sparse network explains (%d found)", count), Done: "those were taken out",
+			Name: "factors", Found: fmt.Sprintf("many players follow common shocks that no sparse network explains (%d found)", max(1, count)), Done: "those were taken out",
 		}})
 	}
 	if t.settings.Normalize != "" {
@@ -199,7 +205,7 @@ func (t *denseTable) warnOfOtherSign(ctx context.Context) error {
 
 func (t *denseTable) describe(ctx context.Context) error {
 	filled, how := t.table, Players
-	if t.fit.Factors() > 0 {
+	if t.Fit.Normalize == string(Factor) {
 		how = Factor
 	}
 	if filled != t.given {

@@ -42,7 +42,7 @@ func TestRandomWalksAreFlagged(t *testing.T) {
 	for i := range 20 {
 		floats.CumSum(table.Row(i), table.Row(i))
 	}
-	if result := learned(t, table, learner.Settings{}); !warned(result, "learn from changes") {
+	if result := learned(t, table, learner.Settings{Learner: learner.Independent, FDR: 0.1}); !warned(result, "resembles the one before") || len(result.Network.Edges) > 1 {
 		t.Errorf("got %q", result.Warnings)
 	}
 }

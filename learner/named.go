@@ -69,7 +69,7 @@ func (r *run) solveByName(ctx context.Context) (*learned, error) {
 	r.null = nullOfTable(r.table, r.settings.threads())
 	settings := r.settings
 	if settings.Learner == Auto {
-		settings = r.paperSettings()
+		settings = r.paperSettings(ctx)
 	}
 	if settings.AutoBeta {
 		settings.Beta = new(r.chooseBeta(ctx, settings.Learner))

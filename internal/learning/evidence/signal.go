@@ -56,7 +56,13 @@ func (t *Table) Compare(ctx context.Context, edges []schema.Edge, sign float64) 
 
 // spreadSignal tests the sum of all pairs' squared correlations, which many weak ties raise.
 func (t *Table) spreadSignal(ctx context.Context) float64 {
-	const beyondDoubt = 5
+	const beyondDoubt, costly = 5, 4e9
+	// A quarter of the players show a quarter of the signal, which is plenty on most tables whose products are costly.
+	if float64(t.n)*float64(t.k)*float64(min(t.n, t.k)) > costly {
+		if signal := t.sample(t.n / 4).spreadSignal(ctx); signal >= beyondDoubt {
+			return signal
+		}
+	}
 	maxDraws := 16
 	if len(t.x) > 1e6 {
 		maxDraws = 4

@@ -160,6 +160,20 @@ func Find(x []float64, n int, freedom float64, threads parallel.Threads) (*Leadi
 	return l, 0
 }
 
+// Plain is how many of the first count components are plainly no network's. The rows must have had length 1.
+func (l *Leading) Plain(count, n int, freedom float64) (plain int) {
+	const (
+		gap    = 1.6 // a network's strengths fall smoothly, and a factor stands this many times above the next
+		beyond = 5   // times the ceiling of noise, which takes a network of radius 0.6 or more
+	)
+	for c := range min(count, len(l.Strengths)-1) {
+		if l.Strengths[c] > gap*l.Strengths[c+1] || l.Strengths[c] > beyond*NoiseCeiling(n, freedom) {
+			plain = c + 1
+		}
+	}
+	return plain
+}
+
 // Most is the most factors to look for. Beyond a quarter of the table's smaller
 // side too little would be left to learn from, and beyond 32 they cost more than the network.
 func Most(n int, freedom float64) int { return min(32, n/4, int(freedom/4)) }

@@ -26,20 +26,11 @@ const scaleRounds = 3
 // admitPlainFactors starts with the components that are plainly no network's. A network has leading components
 // too, and would lose its edges to them, so the others wait until it has been fitted.
 func (f *Fit) admitPlainFactors() {
-	const (
-		gap    = 1.6 // a network's strengths fall smoothly, and a factor stands this many times above the next
-		beyond = 5   // times the ceiling of noise, which takes a network of radius 0.6 or more
-	)
 	if f.MostFactors == 0 {
 		return
 	}
 	leading, count := factor.Find(f.r, f.N, f.Freedom, f.Threads)
-	plain, strengths := 0, leading.Strengths
-	for c := range min(count, len(strengths)-1) {
-		if strengths[c] > gap*strengths[c+1] || strengths[c] > beyond*factor.NoiseCeiling(f.N, f.Freedom) {
-			plain = c + 1
-		}
-	}
+	plain := leading.Plain(count, f.N, f.Freedom)
 	f.common.doubtful = count > plain
 	f.admit(leading, plain, true)
 }

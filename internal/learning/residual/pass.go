@@ -26,12 +26,14 @@ func (f *Fit) posteriorMean(p *pair) float64 {
 
 // pass visits each pair in turn, and updates the residuals at once, as Gauss and
 // Seidel would: moving all weights together overshoots where neighbours are alike.
-// It returns the root mean square of a tie's move, in standard errors.
-func (f *Fit) pass(rule rule) float64 {
+// Idle pairs are visited only if all is set. It returns the root mean square of a tie's move, in standard errors.
+func (f *Fit) pass(rule rule, all bool) float64 {
 	squares := f.schedule.run(f.Threads, func(pairs []int32) (sum float64) {
 		for _, e := range pairs {
-			move := f.visit(&f.pairs[e], rule)
-			sum += move * move
+			if p := &f.pairs[e]; all || !p.idle {
+				move := f.visit(p, rule)
+				sum += move * move
+			}
 		}
 		return sum
 	})
@@ -47,15 +49,17 @@ func (f *Fit) pass(rule rule) float64 {
 	return math.Sqrt(squares / max(1, f.listedTies()))
 }
 
+// A weight of under a fiftieth of its standard error changes no other pair's, and is not worth its cost.
+const negligible = 0.02
+
 func (f *Fit) visit(p *pair, rule rule) (move float64) {
-	// A weight of under a fiftieth of its standard error changes no other pair's, and is not worth its cost.
-	const negligible = 0.02
 	var perWeight float64
 	p.z, perWeight = f.zScore(p.i, p.j, p.weight)
 	mean := rule(p)
 	if math.Abs(mean) < negligible {
 		mean = 0
 	}
+	p.idle = mean == 0 && p.weight == 0
 	change := max(-StableRadius, min(StableRadius, mean/perWeight)) - p.weight
 	if change != 0 {
 		p.weight += change
@@ -74,9 +78,9 @@ type schedule struct {
 }
 
 func newSchedule(pairs []pair, players, games int) schedule {
-	// Smaller tables take longer to share out than to pass over.
-	const leastCells, mostBlocks = 1 << 15, 32
-	blocks := max(1, min(mostBlocks, players*games/leastCells))
+	// Threads wait for each other after every round, so a meeting should stand for at least so many cells.
+	const leastCells, mostBlocks = 1 << 16, 32
+	blocks := max(1, min(mostBlocks, int(math.Sqrt(float64(players*games/leastCells)))))
 	s := schedule{rounds: make([][][]int32, blocks+1)}
 	for round := range s.rounds {
 		s.rounds[round] = make([][]int32, blocks)

@@ -144,7 +144,7 @@ const StableRadius = 0.98
 
 // keepStable shrinks the weights around the players who would make W unstable. For
 // any positive v, the radius is at most the largest entry of |W|v / v (Collatz and Wielandt).
-func (f *Fit) keepStable() {
+func (f *Fit) keepStable() (shrunk bool) {
 	const steps = 12
 	edges := f.weights()
 	for e := range edges {
@@ -152,7 +152,7 @@ func (f *Fit) keepStable() {
 	}
 	g := sparse.FromEdges(f.N, edges, f.Threads)
 	if floats.Max(g.RowSums()) <= StableRadius {
-		return
+		return false
 	}
 	v, image := make([]float64, f.N), make([]float64, f.N)
 	for i, p := range f.players {
@@ -173,4 +173,5 @@ func (f *Fit) keepStable() {
 		p := &f.pairs[e]
 		p.weight /= max(image[p.i], image[p.j])
 	}
+	return floats.Max(image) > 1
 }

@@ -52,7 +52,7 @@ func (f *Fit) RelativeError() float64 {
 		return math.Sqrt(variance) / sum
 	}
 	_, slope := f.meanCovariance()
-	return f.null.spread * math.Sqrt(float64(len(f.pairs))/f.Freedom) / math.Abs(slope)
+	return f.null.spread * f.meanSquare() * math.Sqrt(float64(len(f.pairs))/f.Freedom) / math.Abs(slope)
 }
 
 // LeadOverRewired says by how many standard deviations the possible ties' actions correlate

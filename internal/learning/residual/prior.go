@@ -59,6 +59,7 @@ func (f *Fit) weigh(i, j int32) (p pair, logOdds float64) {
 	p.z, _ = f.zScore(i, j, 0)
 	logOdds, p.mean = f.ties.Weigh(p.z - p.echo)
 	p.probability = twogroups.Logistic(p.logPrior + logOdds)
+	p.idle = math.Abs(p.probability*p.mean) < negligible/2
 	return p, p.logPrior + logOdds
 }
 
@@ -154,7 +155,12 @@ func (f *Fit) estimateTies(all []features) twogroups.Estimate {
 		}
 		h.Add(p.z - p.echo)
 	}
-	return twogroups.Fit(histograms, twogroups.Belief{Mean: math.Log(f.usualZ()), Deviation: weightDeviation}, f.positive)
+	// Among all pairs, ties under one standard error cannot be told from the correlation that runs through go-betweens.
+	least := min(1, f.usualZ()/2)
+	if f.Possible != nil {
+		least = 0
+	}
+	return twogroups.Fit(histograms, twogroups.Belief{Mean: math.Log(f.usualZ()), Deviation: weightDeviation}, least, f.positive)
 }
 
 // seenFrom is the z-score, less its echo, from which all pairs are listed. Those below it

@@ -32,7 +32,7 @@ func (f *Fit) Resample(table Table, games []int) *weighed.Pairs {
 	}
 	for range passes {
 		again.refresh()
-		again.pass(again.posteriorMean)
+		again.pass(again.posteriorMean, true)
 		again.keepStable()
 	}
 	return again.Weighed()

@@ -77,6 +77,8 @@ type Options struct {
 // pair is a proposed tie.
 type pair struct {
 	i, j int32
+	// idle says that the pair is so far from having a weight that most passes leave it out.
+	idle bool
 	// weight is the pair's entry of W, averaged over its being a tie and not.
 	weight float64
 	// z is the weight that the pair would take if it were free, in standard errors.
@@ -185,7 +187,7 @@ func (f *Fit) penalize(ctx context.Context) {
 		return p.probability * (p.z - math.Copysign(bar, p.z))
 	}
 	for pass := 0; pass < mostPasses && !f.ended(ctx); pass++ {
-		if f.step(lasso) < settled {
+		if f.step(lasso, pass%passesPerVisit == 0) < settled {
 			break
 		}
 	}
@@ -200,7 +202,7 @@ func (f *Fit) settle(ctx context.Context) {
 			f.measureNull()
 			f.estimatePrior()
 		}
-		moved := f.step(f.posteriorMean)
+		moved := f.step(f.posteriorMean, pass == 1 && f.prior.ties == 0 || pass%passesPerVisit == 0)
 		if f.runaway {
 			f.retreat(ctx)
 			return
@@ -231,12 +233,17 @@ func (f *Fit) retreat(ctx context.Context) {
 	f.prior.ties = f.listedTies()
 }
 
-func (f *Fit) step(rule rule) (moved float64) {
-	moved = f.pass(rule)
+// An idle pair is visited once in so many passes.
+const passesPerVisit = 4
+
+func (f *Fit) step(rule rule, all bool) (moved float64) {
+	moved = f.pass(rule, all)
 	// Each pass starts with residuals of length 1, and should shorten them.
 	f.runaway = !(f.meanSquare() < 2)
-	f.keepStable()
-	f.refresh()
+	// A pass keeps the residuals exact, and the scales follow the weights slowly unless there are factors to shrink.
+	if shrunk := f.keepStable(); shrunk || f.Passes%2 == 0 || f.Factors() > 0 || len(f.Shocks) > 0 {
+		f.refresh()
+	}
 	if f.Passes++; f.Progress != nil {
 		f.Progress(f.Passes, int(f.listedTies()))
 	}

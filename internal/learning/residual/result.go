@@ -15,12 +15,23 @@ import (
 // SampledPairs is a fixed random sample of all pairs, or all of them.
 func (f *Fit) SampledPairs() [][2]int32 { return f.null.sample }
 
+// Crowded reports whether the fit has clearly more ties than its prior allows for, and is unsure which they are.
+func (f *Fit) Crowded() bool {
+	const clearly, sure = 1.2, 0.8
+	ties, squares := f.listedTies(), 0.0
+	for _, p := range f.pairs {
+		squares += p.probability * p.probability
+	}
+	return f.Possible == nil && ties > clearly*f.mostShare()*f.allPairs() && squares < sure*ties
+}
+
 // Weighed returns the pairs of a finished fit.
 func (f *Fit) Weighed() *weighed.Pairs {
 	// The odds that a table has any network are put at 1 to 9, as one made up from noise does more harm than a faint one missed.
 	anyNetwork := twogroups.Logistic(f.estimateTies(nil).LogBayesFactor - math.Log(9))
 	pairs := &weighed.Pairs{Ties: max(f.listedTies(), f.prior.ties), Score: f.logOdds}
 	pairs.Edges, pairs.Probability = make([]schema.Edge, len(f.pairs)), make([]float64, len(f.pairs))
+	left := f.leftByShocks()
 	for e, p := range f.pairs {
 		weight := max(-StableRadius, min(StableRadius, p.weight/max(p.probability, 1e-300)))
 		if p.weight == 0 {
@@ -29,10 +40,22 @@ func (f *Fit) Weighed() *weighed.Pairs {
 		}
 		// More than doubling a weight would rest on too few shared games.
 		_, kept := f.overlap(p.i, p.j)
-		pairs.Edges[e] = schema.Edge{Source: int(p.i), Target: int(p.j), Weight: weight / max(0.5, kept)}
+		pairs.Edges[e] = schema.Edge{Source: int(p.i), Target: int(p.j), Weight: weight / max(0.5, kept*left[p.i]*left[p.j])}
 		pairs.Probability[e] = anyNetwork * p.probability
 	}
 	return pairs
+}
+
+// leftByShocks is the share of each player's own deviation that outlasts the known shocks. The mean
+// of a small group holds much of each member's own actions, which are shrunk along with its shock.
+func (f *Fit) leftByShocks() []float64 {
+	left := slices.Repeat([]float64{1}, f.N)
+	for s, shock := range f.Shocks {
+		for place, i := range shock.Players {
+			left[i] *= math.Sqrt(1 - shock.Exposures[place]*shock.Exposures[place]*(1-f.common.shockGains[s]*f.common.shockGains[s]))
+		}
+	}
+	return left
 }
 
 // logOdds is the posterior log odds that i < j are tied.

@@ -144,11 +144,15 @@ func (s *sheet) hasGaps() bool {
 // fillFromFactors gives each gap what the common factors predict, by expectation
 // maximisation. Left at 0, the gaps of players who are absent together would tie them.
 func (s *sheet) fillFromFactors() {
-	const rounds = 6
+	// Each round leaves of the last one's error about the share of cells that are gaps.
+	const rounds = 8
 	if !s.hasGaps() || s.n() < 2 {
 		return
 	}
 	leading, count := factor.Find(s.x, s.n(), s.freedom(), s.threads)
+	// A fill from a network's own components would confirm that network.
+	count = leading.Plain(count, s.n(), s.freedom())
+	leading.Resize(min(count+factor.Spare, s.k))
 	for round := 0; round < rounds && count > 0; round++ {
 		leading.Step(s.x)
 		loadings := leading.Loadings(s.x, count)

@@ -150,20 +150,34 @@ type autoregression []float64
 // independent. It ends with the last lag that stands out from chance and matters.
 func fitAutoregression(s *sheet, mostLags int, players float64) (a autoregression) {
 	const matters, standardErrors, most = 0.1, 4, 0.999
-	bar := max(matters, standardErrors/math.Sqrt(players*float64(s.k)))
-	forward, backward, previous := slices.Clone(s.x), slices.Clone(s.x), make([]float64, s.k)
-	lags := 0
+	forward, previous := slices.Clone(s.x), make([]float64, s.k)
+	// A gap spoils every error that depends on it, and those are passed over.
+	for r, gaps := range s.gaps {
+		for _, game := range gaps {
+			forward[r*s.k+int(game)] = math.NaN()
+		}
+	}
+	backward, lags := slices.Clone(forward), 0
 	for lag := 1; lag <= mostLags; lag++ {
 		// Game t's forward error meets game t-1's backward error, which is kept lag places to the left.
 		errorsOf := func(r int) (f, b []float64) { return forward[r*s.k:][lag:s.k], backward[r*s.k:][:s.k-lag] }
-		var products, squares float64
+		var products, squares, count float64
 		for r := range s.n() {
 			f, b := errorsOf(r)
-			products, squares = products+floats.Dot(f, b), squares+floats.Dot(f, f)+floats.Dot(b, b)
+			for game, ahead := range f {
+				if product := ahead * b[game]; known(product) {
+					products, squares, count = products+product, squares+ahead*ahead+b[game]*b[game], count+1
+				}
+			}
 		}
-		partial := max(-most, min(most, 2*products/max(1e-300, squares)))
-		// Centring alone makes it -1/K.
-		if a = append(a, partial); math.Abs(partial+1/float64(s.k)) > bar {
+		partial := 2 * products / max(1e-300, squares)
+		// Centring biases it down, the first lag's by Kendall's (1 + 3 phi) / K.
+		bias := 1 / float64(s.k)
+		if lag == 1 {
+			bias *= 1 + 3*partial
+		}
+		a = append(a, max(-most, min(most, partial+bias)))
+		if math.Abs(a[lag-1]) > max(matters, standardErrors/math.Sqrt(players*count/float64(s.n()))) {
 			lags = lag
 		}
 		for r := range s.n() {

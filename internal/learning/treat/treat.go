@@ -99,7 +99,11 @@ func Diagnose(table *schema.Table, mostPlayers int, threads parallel.Threads) *P
 			}
 			plan.gameUnits, plan.wildGames = nil, nil // logarithms turn a game's unit into a common shock
 		}
-		departure, normal := plan.complete(sample.clone()).nonNormality()
+		treated := plan.complete(sample.clone())
+		if treated.checkControls() != nil {
+			return &plan // for Apply to refuse, where a change of scale would hide the fault
+		}
+		departure, normal := treated.nonNormality()
 		// A change of scale must do clearly better, as it costs the predictions their units.
 		if normal || departure < least/2 {
 			best, least = &plan, departure

@@ -45,14 +45,14 @@ type Estimate struct {
 }
 
 // Fit estimates the distribution of ties' z-scores, which the histograms share.
-// logMedian is the prior belief about the logarithm of their median, and positive
-// is the share that are above 0.
+// logMedian is the prior belief about the logarithm of their median, which is at least
+// leastMedian, and positive is the share that are above 0.
 //
 // With few games, many faint ties look like a few clear ones. So Fit averages over
 // all shapes by their posterior probability, where the best alone would jump about.
-func Fit(histograms []*Histogram, logMedian Belief, positive float64) Estimate {
+func Fit(histograms []*Histogram, logMedian Belief, leastMedian, positive float64) Estimate {
 	shapes := grid().shapes
-	groups, largest := make([]*cells, len(histograms)), 1.0
+	groups, largest := make([]*cells, len(histograms)), 2.0
 	for g, h := range histograms {
 		groups[g] = h.cells(positive)
 		largest = max(largest, groups[g].largest)
@@ -60,6 +60,9 @@ func Fit(histograms []*Histogram, logMedian Belief, positive float64) Estimate {
 	var tried []int
 	var logPosteriors, logPriors, logOdds []float64
 	for s, shape := range shapes {
+		if shape.median < leastMedian {
+			continue
+		}
 		// The prior is on the mean strength, whatever the spread; a wide shape stands for more medians.
 		logPrior := logMedian.logDensity(math.Log(shape.median)+shape.spread*shape.spread/2) + math.Log(max(0.04, shape.spread/4))
 		if logPriors = append(logPriors, logPrior); shape.median > largest {
