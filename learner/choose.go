@@ -72,10 +72,10 @@ func (t *denseTable) choose(ctx context.Context, first candidate, support float6
 		}
 	}
 	scores, err := t.crossValidate(ctx, candidates)
-	// What a factor leaves behind has negative correlations, which held-out games repeat.
-	// So beside one they can speak for substitutes only where the whole table leans that way too.
+	// Taking out a factor leaves negative correlations, and so do benefits that nearly sum to zero. Held-out
+	// games repeat those, so they can speak for substitutes only where the whole table does not lean the other way.
 	betterSign := func(c candidate) candidate {
-		if scores.lead(c.otherSign(), c) > clearLead && (c.signs == residual.Substitutes || c.factors == 0 || support == 0) {
+		if scores.lead(c.otherSign(), c) > clearLead && (c.signs == residual.Substitutes || support == 0) {
 			return c.otherSign()
 		}
 		return c
@@ -110,11 +110,11 @@ func (t *denseTable) firstSigns(ctx context.Context) (residual.Signs, float64) {
 		return map[Signs]residual.Signs{Complements: residual.Complements, Substitutes: residual.Substitutes, Mixed: residual.Mixed}[t.settings.Signs], 0
 	case t.given.PossibleTies != nil:
 		forComplements = t.fit.Lean()
-	case t.fit.Factors() > 0 && nullOfRows(t.treated.Rows, t.data, t.settings.threads()).varianceRatio() > 1:
-		// The games' means now say nothing, as they were shrunk with the factors. Only the pairs that stand out do.
+	case t.fit.Factors() > 0 && t.useNull(0).varianceRatio() > 1:
+		// The games' means now say nothing, as a shock may move them. Only the pairs that stand out beside the factors do.
 		forComplements = t.fit.TailLean()
 	default:
-		t.useNull(t.fit.Factors())
+		t.useNull(0)
 		sign, support := t.guessSign(ctx, Auto)
 		if sign < 0 {
 			return residual.Substitutes, support

@@ -18,10 +18,11 @@ import (
 // denseTable is the default learner's weigher for a table that has every player's action in every game.
 type denseTable struct {
 	*run
-	plan    *treat.Plan
-	data    *prepared
-	treated residual.Table
-	fit     *residual.Fit
+	plan        *treat.Plan
+	data        *prepared
+	treated     residual.Table
+	shuffleable func(matrix []float64) [][]float64
+	fit         *residual.Fit
 	// nullFactors is how many factors were taken out of the table that the permutation null sees.
 	nullFactors int
 	// commonShock says that one shock was preferred to a crowded network, and shockInDoubt that one predicts as well as the network.
@@ -52,7 +53,7 @@ func (t *denseTable) treat(ctx context.Context) error {
 	if err := t.data.checkIdle(); err != nil {
 		return err
 	}
-	t.treated = residualTable(treated)
+	t.treated, t.shuffleable = residualTable(treated), treated.Shuffleable
 	if how := t.settings.Normalize; how == Factor || how == Standard {
 		t.treated.Shocks = append(t.treated.Shocks, factor.Common(t.data.n))
 	}
@@ -112,11 +113,12 @@ func (t *denseTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 	return pairs, nil
 }
 
-// doubtGuesses asks the permutation null for a second opinion on a network of which most edges
+// doubtGuesses asks the permutation null for a second opinion on a network of which many edges
 // would be false. If that sees only noise, the pairs that are likelier false than real count as strangers.
 func (t *denseTable) doubtGuesses(ctx context.Context, pairs *weighed.Pairs) error {
+	const sure = 0.8
 	precision, _ := weighed.Expected(pick(pairs.Probability, pairs.Cut(pairs.BestCut())), pairs.Ties)
-	if t.useNull(t.fit.Factors()); precision == 0 || precision >= 0.5 || t.given.PossibleTies != nil || !t.null.testable() {
+	if t.useNull(t.fit.Factors()); precision == 0 || precision >= sure || t.given.PossibleTies != nil || !t.null.testable() {
 		return nil
 	}
 	verdict, err := t.null.compare(ctx, nil, 1)
@@ -143,10 +145,12 @@ func (t *denseTable) options(c candidate) residual.Options {
 }
 
 // useNull makes the permutation null see the treated table without so many factors.
-func (t *denseTable) useNull(factors int) {
+func (t *denseTable) useNull(factors int) *permutationNull {
 	if t.null == nil || t.nullFactors != factors {
-		t.null, t.nullFactors = nullOfRows(residual.Whiten(t.treated, factors, t.settings.threads()), t.data, t.settings.threads()), factors
+		rows := t.shuffleable(residual.Whiten(t.treated, factors, t.settings.threads()))
+		t.null, t.nullFactors = newNull(rows, t.data.rows(), t.settings.threads()), factors
 	}
+	return t.null
 }
 
 func (t *denseTable) judge(ctx context.Context) error {

@@ -1,9 +1,9 @@
 // Package learner finds the network and the marginal benefits of a quadratic
-// game from the players' actions. It knows no database, file or flag.
+// game from the players' actions. It knows no database or file.
 //
 // N players play K games, and A (N x K) holds their actions. At equilibrium
 // (I - beta G) A = B, where B holds the marginal benefits and G is the network:
-// symmetric, non-negative, with a zero diagonal and entries that sum to N.
+// symmetric, with a zero diagonal and entries whose sizes sum to N.
 // [Independent] minimises, over G and B,
 //
 //	‖(I - beta G) A - B‖² + theta1 ‖G‖² + theta2 ‖B‖²
@@ -14,7 +14,7 @@
 // that they lack, [Glasso] and [Correlation] are the paper's baselines, and
 // [Auto], the default, treats the table, and keeps the edges that are probably real.
 //
-// Any table yields a network, even noise. Every result is therefore compared with
+// A named learner finds a network even in noise. Every result is therefore compared with
 // chance: see [schema.Fit]'s Signal and BeyondChance, and [Settings]' FDR and Bootstrap.
 package learner
 

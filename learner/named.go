@@ -120,7 +120,7 @@ func (r *run) judgeByName(ctx context.Context, found *learned, plan *treat.Plan)
 		if err != nil {
 			return err
 		}
-		r.null = nullOfRows(treated.Rows, preparedOf(r.table, treated), r.settings.threads())
+		r.null = newNull(treated.Shuffleable(treated.Rows), preparedOf(r.table, treated).rows(), r.settings.threads())
 		// Runs of this length keep most memory and short cycles, and are still many.
 		block = int(math.Sqrt(float64(k)))
 	}

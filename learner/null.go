@@ -41,11 +41,6 @@ func nullOfTable(table *schema.Table, threads parallel.Threads) *permutationNull
 	return newNull(rows, positions(players, table.Players.Len()), threads)
 }
 
-// nullOfRows takes a matrix with a row for each of the prepared table's players.
-func nullOfRows(matrix []float64, data *prepared, threads parallel.Threads) *permutationNull {
-	return newNull(slices.Collect(slices.Chunk(matrix, data.k)), data.rows(), threads)
-}
-
 // ofRuns sees so many evenly spread runs of consecutive games.
 func (w *permutationNull) ofRuns(runs, length int) *permutationNull {
 	rows := make([][]float64, len(w.rows))

@@ -9,7 +9,6 @@ import (
 
 	"github.com/graphlearn/graphlearn/internal/learning/likeness"
 	"github.com/graphlearn/graphlearn/internal/learning/residual"
-	"github.com/graphlearn/graphlearn/internal/learning/treat"
 )
 
 // ranking adds the players' plain likeness to the model's log odds of a tie, both by row. Where
@@ -44,19 +43,12 @@ func (t *denseTable) ranking(logOdds func(i, j int) float64) func(i, j int) floa
 	return func(i, j int) float64 { return score()(i, j) }
 }
 
-// views has the treated table, and the same with less treatment, which can remove what was telling.
+// views has the treated table, and its plan's alternatives on the same rows.
 func (t *denseTable) views() [][]float64 {
 	threads, k := t.settings.threads(), t.data.k
 	views := [][]float64{residual.Whiten(t.treated, 0, threads)}
-	var plans []*treat.Plan
-	if t.plan.Timed() {
-		plans = append(plans, t.plan.WithoutTime())
-	}
-	if len(t.plan.WithoutTime().Findings()) > 0 {
-		plans = append(plans, treat.Untreated(t.given, threads))
-	}
 	numbers := t.data.rows()
-	for _, plan := range plans {
+	for _, plan := range t.plan.Alternatives() {
 		treated, err := plan.Apply()
 		if err != nil || len(treated.Players) < 2 {
 			continue

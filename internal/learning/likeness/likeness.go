@@ -19,7 +19,7 @@ import (
 // A view has a row for each player, of length 1 or 0. With a sign of -1 the most unlike come
 // first, and with 0 either kind. It costs a scan of all pairs.
 //
-// Likeness is the cosine of two rows once the table is whitened with a ridge of 1: components
+// Likeness is the cosine of two rows once the table is whitened with a ridge: components
 // above the strength of noise count alike, so that no common shock drowns the others.
 func New(views [][]float64, n int, sign float64, threads parallel.Threads) func(i, j int) float64 {
 	form, direction := &scan.Form{N: n}, 1.0
@@ -38,9 +38,10 @@ func New(views [][]float64, n int, sign float64, threads parallel.Threads) func(
 	return form.At
 }
 
-// whiten gives the two sides of X (XᵀX + I)⁻¹ Xᵀ, scaled to a diagonal of 1.
+// whiten gives the two sides of X (XᵀX + ridge I)⁻¹ Xᵀ, scaled to a diagonal of 1.
 func whiten(x []float64, n int, threads parallel.Threads) scan.Term {
-	k := min(n, len(x)/n)
+	// Noise has components of strength 1 + N/K. The ridge goes halfway there, on a logarithmic scale, as a network lies among the weak ones too.
+	k, ridge := min(n, len(x)/n), math.Sqrt(1+float64(n*n)/float64(len(x)))
 	if narrow := dense.Narrow(x, n, threads); len(narrow) == n*k {
 		x = slices.Clone(narrow)
 	} else {
@@ -50,7 +51,7 @@ func whiten(x []float64, n int, threads parallel.Threads) scan.Term {
 	dense.Transpose(dense.View(transposed, k), dense.View(x, n))
 	inverse := dense.Gram(transposed, k, 1, threads)
 	for d := range k {
-		inverse[d*k+d]++
+		inverse[d*k+d] += ridge
 	}
 	(&dense.Inverter{Threads: threads}).Invert(inverse, k) // cannot fail: no eigenvalue is below 1
 	kernel.AddProduct(dense.View(right, n), 1, dense.View(x, n), dense.View(inverse, k), false, threads)
@@ -69,13 +70,15 @@ func whiten(x []float64, n int, threads parallel.Threads) scan.Term {
 // half strength, since a real hub is also like many.
 func crowding(form *scan.Form, threads parallel.Threads) []float64 {
 	const neighbours, strength = 8, 0.25
+	// Players who act identically are one point, and do not crowd each other.
+	const copies = 1 - 1e-6
 	count := max(1, min(neighbours, form.N/3))
 	// A pair is listed under one of its players, so a few times as many hold nearly all of each one's best.
 	found, _ := (&scan.Scanner{Threads: threads}).Scan(context.Background(), form, scan.Query{Floor: 0, Limit: 3 * neighbours})
 	best := make([]float64, form.N*count)
 	offer := func(i int, score float64) {
 		own := best[i*count:][:count]
-		if least := floats.MinIdx(own); score > own[least] {
+		if least := floats.MinIdx(own); score > own[least] && score < copies {
 			own[least] = score
 		}
 	}

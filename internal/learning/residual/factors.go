@@ -84,7 +84,7 @@ func (f *Fit) shrinkFactors(ceiling float64) {
 		}
 		// What so few players follow takes no more edges to explain than it has loadings. The count is the participation ratio.
 		if fewest := min(6, float64(f.N)/5); 1/fourths >= fewest {
-			c.gains[component] = min(1, 1/math.Sqrt(strength))
+			c.gains[component] = min(1, math.Sqrt(f.noiseStrength()/strength))
 		}
 	}
 	if c.admitted == 0 {
@@ -95,6 +95,9 @@ func (f *Fit) shrinkFactors(ceiling float64) {
 	c.leading.Scale(f.r, c.gains)
 	c.leading.Resize(min(c.admitted+factor.Spare, f.k))
 }
+
+// noiseStrength is what a factor is shrunk to: 1 for the players' own variance along it, and the share of one game in all of theirs.
+func (f *Fit) noiseStrength() float64 { return 1 + float64(f.N)/f.Freedom }
 
 // Factors is the number of common factors that are taken out.
 func (f *Fit) Factors() (count int) {

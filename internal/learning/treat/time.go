@@ -30,11 +30,10 @@ func findTimeStructure(given *sheet) (t timeStructure) {
 	if given.k < leastGames {
 		return t
 	}
-	// Trends and cycles are sought with one lag of memory taken out, which would pass for either.
+	// Trends and cycles are sought with each player's own lag of memory taken out, which would pass for either.
 	filtered := given.clone()
-	if lag := fitAutoregression(given, 1, 1); math.Abs(floats.Sum(lag)) > 0.2 {
-		lag.filter(filtered)
-		filtered.regressOut()
+	if remembers(given) {
+		timeStructure{ownMemory: true}.remove(filtered)
 	}
 	filtered.standardize()
 	if filtered.n() < 2 {
@@ -55,7 +54,7 @@ func findTimeStructure(given *sheet) (t timeStructure) {
 	t.memory.filter(s)
 	s.regressOut()
 	s.standardize()
-	t.ownMemory = memoriesDiffer(s)
+	t.ownMemory = remembers(s)
 	return t
 }
 
@@ -132,8 +131,8 @@ func lagCorrelation(row []float64) float64 {
 	return max(-most, min(most, floats.Dot(row[1:], row[:len(row)-1])/max(1e-300, floats.Dot(row, row))))
 }
 
-// memoriesDiffer reports whether the players' lag correlations scatter by more than chance, and by enough to matter.
-func memoriesDiffer(s *sheet) bool {
+// remembers reports whether the players' lag correlations are further from 0 than chance puts them, and by enough to matter.
+func remembers(s *sheet) bool {
 	// Two players with this correlation raise the variance of their z-score by 8%.
 	const matters = 0.2
 	squares := 0.0

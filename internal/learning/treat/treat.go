@@ -17,6 +17,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
@@ -38,6 +40,26 @@ type Treated struct {
 	Shocks []factor.Shock
 	// Findings say what was found and done.
 	Findings []Finding
+
+	// regressors are the series, beyond the constant, that every row is orthogonal to. The first startUp games had too few before them to be predicted.
+	regressors [][]float64
+	startUp    int
+}
+
+// Shuffleable gives the rows of a matrix like Rows as a permutation null should see them. Regressions confine all
+// rows to fewer dimensions, in which strangers correlate more than their shuffles do, so noise is put back there.
+func (t *Treated) Shuffleable(matrix []float64) [][]float64 {
+	if len(t.regressors) > 0 {
+		matrix = slices.Clone(matrix)
+	}
+	rows, random := slices.Collect(slices.Chunk(matrix, max(1, len(matrix)/max(1, len(t.Players))))), rand.New(rand.NewPCG(0, 8))
+	for r, row := range rows {
+		for _, series := range t.regressors {
+			floats.AddScaled(row, random.NormFloat64()/math.Sqrt(t.Freedom), series)
+		}
+		rows[r] = row[t.startUp:]
+	}
+	return rows
 }
 
 // Finding is one departure from the model.
@@ -59,6 +81,8 @@ type Plan struct {
 	gameUnits []float64
 	wildGames []int
 	scale     scale
+	// stillSkewed says that no scale made the actions near normal, as where most are 0.
+	stillSkewed bool
 	// offset is added to an action before its logarithm is taken.
 	offset   float64
 	maskWild bool
@@ -106,7 +130,7 @@ func Diagnose(table *schema.Table, mostPlayers int, threads parallel.Threads) *P
 		departure, normal := treated.nonNormality()
 		// A change of scale must do clearly better, as it costs the predictions their units.
 		if normal || departure < least/2 {
-			best, least = &plan, departure
+			best, least, plan.stillSkewed = &plan, departure, !normal
 		}
 		if normal {
 			break
@@ -165,7 +189,7 @@ func (p *Plan) Apply() (*Treated, error) {
 	s.fillFromFactors()
 	return &Treated{
 		Players: s.players, Rows: s.x, Units: s.units, Freedom: s.freedom(), Observed: s.observed(),
-		Shocks: s.shocks(), Findings: p.findings(s),
+		Shocks: s.shocks(), Findings: p.findings(s), regressors: s.basis[1:], startUp: len(p.time.memory),
 	}, nil
 }
 
@@ -179,11 +203,21 @@ func (p *Plan) OnlyTime() *Plan {
 	return only
 }
 
-// WithoutTime is the rest of the plan.
-func (p *Plan) WithoutTime() *Plan {
-	rest := *p
-	rest.time = timeStructure{}
-	return &rest
+// Alternatives are other ways to see the table, for a ranking to hedge with: a treatment can remove what
+// was telling. One leaves time in, and goes by ranks if no scale served. One treats nothing.
+func (p *Plan) Alternatives() (plans []*Plan) {
+	timeless := *p
+	timeless.time = timeStructure{}
+	if p.stillSkewed {
+		timeless.scale = normalScores
+	}
+	if p.Timed() || timeless.scale != p.scale {
+		plans = append(plans, &timeless)
+	}
+	if len(timeless.Findings()) > 0 {
+		plans = append(plans, Untreated(p.table, p.threads))
+	}
+	return plans
 }
 
 // Varying lists the players whose known actions are not all the same.

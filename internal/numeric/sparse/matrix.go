@@ -65,12 +65,15 @@ func (m *Matrix) Row(i int) ([]int32, []float64) {
 
 // Strengths returns the sum of the sizes of each player's weights.
 func (m *Matrix) Strengths() []float64 {
+	var sizes []float64
 	sums := make([]float64, m.Size())
 	for i := range sums {
 		_, weights := m.Row(i)
+		sizes = sizes[:0]
 		for _, w := range weights {
-			sums[i] += math.Abs(w)
+			sizes = append(sizes, math.Abs(w))
 		}
+		sums[i] = floats.Sum(sizes) // in the order of RowSums, so that positive weights give the same bits
 	}
 	return sums
 }
