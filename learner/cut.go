@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
 	"github.com/graphlearn/graphlearn/internal/learning/residual"
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
@@ -68,4 +70,27 @@ func (r *run) assess(pairs *weighed.Pairs) {
 	precision, recall := weighed.Expected(probability.Values, pairs.Ties)
 	// Rounded, as they are estimates.
 	r.Assessment.ExpectedPrecision, r.Assessment.ExpectedRecall = new(math.Round(1000*precision)/1000), new(math.Round(1000*recall)/1000)
+}
+
+// standInForMissedTies raises the effects so that those of the default cut add up to that of all ties.
+// Some ties of a log pass on too few games to be found, and beta would otherwise be low by their share.
+func standInForMissedTies(pairs *weighed.Pairs, defaultCut float64) {
+	raiseEffects(pairs, pairs.Ties, floats.Sum(pick(pairs.Probability, pairs.Cut(defaultCut))))
+}
+
+// standInForCutTies does the same among possible ties, which are all listed with their effects.
+func standInForCutTies(pairs *weighed.Pairs) {
+	effects := make([]float64, len(pairs.Edges))
+	for e, edge := range pairs.Edges {
+		effects[e] = math.Abs(edge.Weight) * pairs.Probability[e]
+	}
+	raiseEffects(pairs, floats.Sum(effects), floats.Sum(pick(effects, pairs.Cut(pairs.BestCut()))))
+}
+
+func raiseEffects(pairs *weighed.Pairs, all, kept float64) {
+	// Where most ties are missed, their number is too uncertain to lean on.
+	const mostRaised = 1.5
+	for e := 0; e < len(pairs.Edges) && kept > 0; e++ {
+		pairs.Edges[e].Weight *= max(1, min(mostRaised, all/kept))
+	}
 }

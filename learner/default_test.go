@@ -208,7 +208,9 @@ func TestBetasIntervalOnAGivenGraphCoversTheTruth(t *testing.T) {
 	var errors []float64
 	for seed := range uint64(60) {
 		table, truth := simulated(t, simulate.Settings{Players: 300, Games: 20, Degree: 8, Seed: 3000 + seed})
-		table.PossibleTies = truth.Edges
+		if table.PossibleTies = truth.Edges; seed%2 == 1 {
+			table.PossibleTies = withFalseTies(truth)
+		}
 		result := learned(t, table, learner.Settings{})
 		errors = append(errors, (result.Fit.Beta-truth.Beta) / *result.Assessment.BetaStandardError)
 	}

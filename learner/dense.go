@@ -106,7 +106,9 @@ func (t *denseTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 		t.Fit.Normalize = string(t.settings.Normalize)
 	}
 	pairs := t.fit.Weighed()
-	if err := t.doubtGuesses(ctx, pairs); err != nil {
+	if t.given.PossibleTies != nil {
+		standInForCutTies(pairs)
+	} else if err := t.doubtGuesses(ctx, pairs); err != nil {
 		return nil, err
 	}
 	pairs.Edges, pairs.Score = t.data.restore(pairs.Edges), t.data.scoreAll(t.ranking(pairs.Score))
@@ -118,7 +120,7 @@ func (t *denseTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 func (t *denseTable) doubtGuesses(ctx context.Context, pairs *weighed.Pairs) error {
 	const sure = 0.8
 	precision, _ := weighed.Expected(pick(pairs.Probability, pairs.Cut(pairs.BestCut())), pairs.Ties)
-	if t.useNull(t.fit.Factors()); precision == 0 || precision >= sure || t.given.PossibleTies != nil || !t.null.testable() {
+	if t.useNull(t.fit.Factors()); precision == 0 || precision >= sure || !t.null.testable() {
 		return nil
 	}
 	verdict, err := t.null.compare(ctx, nil, 1)

@@ -69,20 +69,6 @@ func (t *eventTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 	return &found.Pairs, nil
 }
 
-// standInForMissedTies raises the effects so that those of the default cut add up to that of all ties.
-// Some ties pass on too few games to be found, and beta would otherwise be low by their share.
-func standInForMissedTies(pairs *weighed.Pairs, defaultCut float64) {
-	// Where most ties are missed, their number is too uncertain to lean on.
-	const mostRaised = 1.5
-	kept := floats.Sum(pick(pairs.Probability, pairs.Cut(defaultCut)))
-	if kept == 0 {
-		return
-	}
-	for e := range pairs.Edges {
-		pairs.Edges[e].Weight *= max(1, min(mostRaised, pairs.Ties/kept))
-	}
-}
-
 func (t *eventTable) judge(context.Context) error {
 	if t.given.PossibleTies != nil {
 		if t.Fit.Beta != 0 {

@@ -172,6 +172,24 @@ func BenchmarkMillion(b *testing.B) {
 	b.ReportMetric(processorSeconds()-before, "processor-s")
 }
 
+// BenchmarkMillionWithPossibleTies sets the default on 10 million possible ties beside the same table without them.
+func BenchmarkMillionWithPossibleTies(b *testing.B) {
+	if os.Getenv("BENCH_MILLION") == "" {
+		b.Skip("make bench-million runs this one")
+	}
+	table, truth, err := simulate.Play(b.Context(), simulate.Settings{Players: 1_000_000, Games: usualGames, Degree: 20})
+	if err != nil {
+		b.Fatal(err)
+	}
+	without, _ := timeLearn(b, table, learner.Settings{}, 1)
+	table.PossibleTies = truth.Edges
+	with, result := timeLearn(b, table, learner.Settings{}, 1)
+	b.ReportMetric(without, "without-s")
+	b.ReportMetric(with, "with-s")
+	b.ReportMetric(with/without, "share-of-the-time")
+	b.ReportMetric(result.Fit.Beta/truth.Beta, "beta/truth")
+}
+
 func BenchmarkHomophilous(b *testing.B) {
 	for _, benefits := range []simulate.Benefits{simulate.Independent, simulate.Homophilous} {
 		b.Run(string(benefits)+"-benefits", func(b *testing.B) {

@@ -4,11 +4,16 @@ package bench
 
 import (
 	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/graphlearn/graphlearn/harness/testenv"
 	"github.com/graphlearn/graphlearn/simulate"
@@ -16,16 +21,17 @@ import (
 
 const queuedNetworks = 200
 
-// BenchmarkWorkers drains a batch with one single-threaded worker and with two,
+// BenchmarkWorkers drains a batch with one single-threaded worker, with two, and with one of the first release,
 // and reports the costs of a network that docs/scale.md works from.
 func BenchmarkWorkers(b *testing.B) {
 	farm := newWorkerFarm(b)
 	// Neo4j is several times slower until its compiler has seen the queries.
-	farm.drain(b, 2)
+	now, firstRelease := testenv.Binary(b), buildFirstRelease(b)
+	farm.drain(b, now, 2)
 	b.ResetTimer()
-	var one, two drainCosts
+	var one, two, before drainCosts
 	for range b.N {
-		one, two = farm.drain(b, 1), farm.drain(b, 2)
+		one, two, before = farm.drain(b, now, 1), farm.drain(b, now, 2), farm.drain(b, firstRelease, 1)
 	}
 	each := func(total time.Duration, name string) {
 		b.ReportMetric(total.Seconds()*1000/queuedNetworks, name+"-ms/network")
@@ -33,6 +39,7 @@ func BenchmarkWorkers(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(queuedNetworks/one.wall.Seconds(), "networks/s-1-worker")
 	b.ReportMetric(queuedNetworks/two.wall.Seconds(), "networks/s-2-workers")
+	b.ReportMetric(queuedNetworks/before.wall.Seconds(), "networks/s-first-release")
 	b.ReportMetric(one.wall.Seconds()/two.wall.Seconds(), "speed-up")
 	each(one.wall, "wall")
 	each(one.workerCPU, "worker-cpu")
@@ -43,6 +50,17 @@ func BenchmarkWorkers(b *testing.B) {
 	b.ReportMetric(100*one.neo4jCPU.Seconds()/one.wall.Seconds(), "neo4j-cores-for-100-workers")
 	b.ReportMetric(100*one.storeBusy.Seconds()/one.wall.Seconds(), "store-cores-for-100-workers")
 	b.Logf("one worker's milliseconds a network, by stage: %s", one.stages)
+}
+
+// buildFirstRelease takes its source from the checkout's history.
+func buildFirstRelease(b *testing.B) string {
+	dir := b.TempDir()
+	build := exec.CommandContext(b.Context(), "bash", "-ec", `git archive ca56011 | tar -x -C "$1"; go build -C "$1" -o graphlearn ./cmd/graphlearn`, "-", dir)
+	build.Dir = testenv.Root()
+	if output, err := build.CombinedOutput(); err != nil {
+		b.Fatalf("building the first release: %v\n%s", err, output)
+	}
+	return filepath.Join(dir, "graphlearn")
 }
 
 type workerFarm struct {
@@ -79,7 +97,7 @@ func newWorkerFarm(b *testing.B) workerFarm {
 	return farm
 }
 
-func (f workerFarm) drain(b *testing.B, workers int) (costs drainCosts) {
+func (f workerFarm) drain(b *testing.B, worker string, workers int) (costs drainCosts) {
 	network := f.neo.Network(b)
 	began := time.Now()
 	testenv.MustRun(b, f.env, "enqueue", "--table", "actions", "--partition-by", "part", "--network", network)
@@ -87,14 +105,14 @@ func (f workerFarm) drain(b *testing.B, workers int) (costs drainCosts) {
 
 	storeBefore, neo4jBefore, workersBefore := f.storeBusy(b), f.neo4jCPU(b), childrenCPU(b)
 	began = time.Now()
-	var processes []*testenv.Process
+	var processes errgroup.Group
 	for range workers {
-		processes = append(processes, testenv.Start(b, append(f.env, "GOMAXPROCS=1"), "worker", "--threads", "1", "--until-empty", "--quiet"))
+		process := exec.CommandContext(b.Context(), worker, "worker", "--threads", "1", "--until-empty", "--quiet")
+		process.Env, process.Stderr = slices.Concat(os.Environ(), f.env, []string{"GOMAXPROCS=1"}), os.Stderr
+		processes.Go(process.Run)
 	}
-	for _, process := range processes {
-		if result := process.Wait(); result.Exit != 0 {
-			b.Fatal(result.Stderr)
-		}
+	if err := processes.Wait(); err != nil {
+		b.Fatal(err)
 	}
 	costs.wall = time.Since(began)
 	costs.workerCPU, costs.neo4jCPU, costs.storeBusy = childrenCPU(b)-workersBefore, f.neo4jCPU(b)-neo4jBefore, f.storeBusy(b)-storeBefore

@@ -14,7 +14,8 @@ func (f *Fit) balance() {
 	const steps, mostChange = 3, 0.25
 	for step := 0; step < steps && f.Signs != Mixed; step++ {
 		excess, slope := f.meanCovariance()
-		if !(slope*f.Signs.Direction() > 0) {
+		// A tenth of the standard error of the excess is not worth another pass.
+		if !(slope*f.Signs.Direction() > 0) || math.Abs(excess) < 0.1*math.Sqrt(float64(len(f.pairs))/f.Freedom) {
 			return
 		}
 		for e := range f.pairs {
@@ -52,7 +53,19 @@ func (f *Fit) RelativeError() float64 {
 		return math.Sqrt(variance) / sum
 	}
 	_, slope := f.meanCovariance()
-	return f.null.spread * f.meanSquare() * math.Sqrt(float64(len(f.pairs))/f.Freedom) / math.Abs(slope)
+	sampling := f.null.spread * f.meanSquare() * math.Sqrt(float64(len(f.pairs))/f.Freedom) / math.Abs(slope)
+	// The correction for uneven weights is itself only an estimate.
+	return math.Hypot(sampling, f.unevenness())
+}
+
+// unevenness is the share by which doubt about the ties inflates their weights. The fitted weights are more even
+// than the true ones, whose echoes are stronger: in (I - W)⁻² = I + 2W + 3W² + 4W³, the last
+// term raises a tie's covariance by 4 times a player's sum of the weights' variances.
+func (f *Fit) unevenness() (share float64) {
+	for _, p := range f.players {
+		share += p.doubt / (p.response * p.response * f.Freedom) / float64(f.N)
+	}
+	return share
 }
 
 // LeadOverRewired says by how many standard deviations the possible ties' actions correlate

@@ -31,7 +31,10 @@ func (f *Fit) Weighed() *weighed.Pairs {
 	anyNetwork := twogroups.Logistic(f.estimateTies(nil).LogBayesFactor - math.Log(9))
 	pairs := &weighed.Pairs{Ties: max(f.listedTies(), f.prior.ties), Score: f.logOdds}
 	pairs.Edges, pairs.Probability = make([]schema.Edge, len(f.pairs)), make([]float64, len(f.pairs))
-	left := f.leftByShocks()
+	left, inflation := f.leftByShocks(), 1.0
+	if f.Possible != nil {
+		inflation += f.unevenness()
+	}
 	for e, p := range f.pairs {
 		weight := max(-StableRadius, min(StableRadius, p.weight/max(p.probability, 1e-300)))
 		if p.weight == 0 {
@@ -40,7 +43,7 @@ func (f *Fit) Weighed() *weighed.Pairs {
 		}
 		// More than doubling a weight would rest on too few shared games.
 		_, kept := f.overlap(p.i, p.j)
-		pairs.Edges[e] = schema.Edge{Source: int(p.i), Target: int(p.j), Weight: weight / max(0.5, kept*left[p.i]*left[p.j])}
+		pairs.Edges[e] = schema.Edge{Source: int(p.i), Target: int(p.j), Weight: weight / inflation / max(0.5, kept*left[p.i]*left[p.j])}
 		pairs.Probability[e] = anyNetwork * p.probability
 	}
 	return pairs
