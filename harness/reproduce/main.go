@@ -3,7 +3,7 @@
 //
 //	go run -C harness ./reproduce [experiment ...]
 //
-// The experiments on real tables need $GRAPHLEARN_DATA.
+// The name "default" stands for all that measure the default learner. Those on real tables need $GRAPHLEARN_DATA.
 package main
 
 import (
@@ -15,25 +15,40 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 type experiment struct {
 	name string
 	run  func(*study)
-	real bool
+	// real experiments need $GRAPHLEARN_DATA, and those of the paper leave out the default learner.
+	real, ofPaper bool
 }
 
 var experiments = []experiment{
-	{name: "paper", run: (*study).paper},
-	{name: "sign", run: (*study).sign},
-	{name: "noise", run: (*study).noise},
-	{name: "fdr", run: (*study).falseDiscoveries},
-	{name: "stability", run: (*study).stability},
-	{name: "gaps", run: (*study).gaps},
 	{name: "games", run: (*study).gamesNeeded},
-	{name: "untuned", run: (*study).untunedOnRealTables, real: true},
-	{name: "real", run: (*study).paperOnRealTables, real: true},
-	{name: "cantons", run: (*study).cantons, real: true},
+	{name: "large", run: (*study).large},
+	{name: "peers", run: (*study).peers},
+	{name: "untuned", run: (*study).untuned},
+	{name: "departures", run: (*study).departures},
+	{name: "signs", run: (*study).signs},
+	{name: "gaps", run: (*study).gaps},
+	{name: "noise", run: (*study).noise},
+	{name: "flicker", run: (*study).flicker},
+	{name: "doubt", run: (*study).doubt},
+	{name: "simulated-logs", run: (*study).simulatedLogs},
+	{name: "possible-ties", run: (*study).possibleTies},
+	{name: "tables", run: (*study).realTables, real: true},
+	{name: "logs", run: (*study).realLogs, real: true},
+	{name: "known-ties", run: (*study).knownTies, real: true},
+	{name: "paper", run: (*study).paper, ofPaper: true},
+	{name: "paper-tables", run: (*study).paperOnRealTables, real: true, ofPaper: true},
+	{name: "cantons", run: (*study).cantons, real: true, ofPaper: true},
+}
+
+func (e experiment) answersTo(name string) bool {
+	return name == e.name || name == "default" && !e.ofPaper
 }
 
 // study is what the experiments share.
@@ -46,19 +61,19 @@ func main() {
 	log.SetFlags(0)
 	s, asked := &study{ctx: context.Background(), docs: filepath.Join("..", "docs"), data: os.Getenv("GRAPHLEARN_DATA")}, os.Args[1:]
 	for _, name := range asked {
-		if !slices.ContainsFunc(experiments, func(e experiment) bool { return e.name == name }) {
+		if !slices.ContainsFunc(experiments, func(e experiment) bool { return e.answersTo(name) }) {
 			log.Fatalf("there is no experiment %q: harness/reproduce/main.go lists them", name)
 		}
 	}
 	for _, e := range experiments {
 		switch {
-		case len(asked) > 0 && !slices.Contains(asked, e.name):
+		case len(asked) > 0 && !slices.ContainsFunc(asked, e.answersTo):
 		case e.real && s.data == "":
 			log.Printf("%s: skipped, as GRAPHLEARN_DATA is not set; its tables and figures stay as they are", e.name)
 		default:
-			start := time.Now()
+			start, used := time.Now(), processorTime()
 			e.run(s)
-			log.Printf("%s: done in %s", e.name, time.Since(start).Round(time.Second))
+			log.Printf("%s: done in %s (processor time %s)", e.name, time.Since(start).Round(time.Second), (processorTime() - used).Round(time.Second))
 		}
 	}
 }
@@ -67,6 +82,13 @@ func main() {
 func check(err error) {
 	if err != nil {
 		log.Fatal(err)
+	}
+}
+
+// target logs a goal of the page that is not met. The table is written all the same.
+func target(met bool, format string, values ...any) {
+	if !met {
+		log.Printf("  target missed: "+format, values...)
 	}
 }
 
@@ -82,7 +104,21 @@ func newTable(header ...string) *table { return &table{header} }
 
 func (t *table) add(cells ...string) { *t = append(*t, cells) }
 
+// addMeans ends the table with the means of some columns, of which the first has the given position.
+func (t *table) addMeans(first int, columns [][]float64) {
+	row := make([]string, len((*t)[0]))
+	row[0] = "**mean**"
+	for at, column := range columns {
+		row[first+at] = "**" + fixed(stat.Mean(column, nil)) + "**"
+	}
+	t.add(row...)
+}
+
+func size(players, games int) string { return fmt.Sprintf("%d x %d", players, games) }
+
 func fixed(value float64) string { return fmt.Sprintf("%.3f", value) }
+
+func rough(value float64) string { return fmt.Sprintf("%.2f", value) }
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
 

@@ -15,11 +15,10 @@ import (
 const instances, usualRadius = 20, 0.6
 
 var (
-	radii                 = []float64{0.15, 0.3, 0.45, 0.6, 0.75, 0.9}
-	comparedRadii         = []float64{0.3, 0.6, 0.9}
-	theta1s, theta2s      = []float64{1e-3, 1e-2, 0.1, 1, 10, 100, 1000}, []float64{1e-3, 1e-2, 0.1, 1, 10}
-	plainCorrelation      = learner.Settings{Learner: learner.Correlation, Normalize: learner.None}
-	unpenalisedLikelihood = learner.Settings{Learner: learner.Likelihood, Normalize: learner.None, OneScale: true, Penalty: new(0.0)}
+	radii            = []float64{0.15, 0.3, 0.45, 0.6, 0.75, 0.9}
+	comparedRadii    = []float64{0.3, 0.6, 0.9}
+	theta1s, theta2s = []float64{1e-3, 1e-2, 0.1, 1, 10, 100, 1000}, []float64{1e-3, 1e-2, 0.1, 1, 10}
+	plainCorrelation = learner.Settings{Learner: learner.Correlation, Normalize: learner.None}
 )
 
 // algorithm is one of the paper's two, with the benefits that it was made for.
@@ -82,19 +81,18 @@ func (s *study) paper() {
 	s.byFactors(tuned)
 	s.byHomophily(tuned)
 	s.benefits(tuned)
-	s.untunedOnSynthetic()
 }
 
 func (s *study) byRadius(tuned map[setting]tuning) {
 	rows := make([][]*plot.Plot, len(algorithms))
 	for row, a := range algorithms {
 		for column, graph := range graphs {
-			lines := []series{{name: a.name + ", tuned"}, {name: "auto"}, {name: "glasso, tuned"}, {name: "correlation"}}
+			lines := []series{{name: a.name + ", tuned"}, {name: "glasso, tuned"}, {name: "correlation"}}
 			for _, radius := range radii {
 				c := setting{a, graph, radius}
 				games := s.play(instances, c.simulation())
 				for line, value := range []float64{
-					slices.Max(tuned[c].auc), s.learn(games, learner.Settings{}).mean(auc),
+					slices.Max(tuned[c].auc),
 					slices.Max(s.tune(games, glassos()).auc), s.learn(games, plainCorrelation).mean(auc),
 				} {
 					lines[line].values = append(lines[line].values, value)
@@ -177,7 +175,7 @@ func (s *study) byHomophily(tuned map[setting]tuning) {
 func (s *study) benefits(tuned map[setting]tuning) {
 	const repeats = 30
 	published := [][]string{{"0.959 ± 0.005", "0.955 ± 0.007", "0.937 ± 0.008"}, {"0.982 ± 0.002", "0.921 ± 0.010", "0.909 ± 0.010"}}
-	t := newTable("algorithm", "graph", "the paper", "ours, tuned for R²", "ours, tuned for AUC", "`auto`", "B = A")
+	t := newTable("algorithm", "graph", "the paper", "ours, tuned for R²", "ours, tuned for AUC", "B = A")
 	for row, a := range algorithms {
 		for column, graph := range graphs {
 			c := setting{a, graph, usualRadius}
@@ -191,37 +189,8 @@ func (s *study) benefits(tuned map[setting]tuning) {
 				noNetwork += math.Pow(stat.Correlation(g.truth.Benefits, g.table.Actions, nil), 2) / repeats
 			}
 			t.add(a.name, graphNames[graph], published[row][column],
-				spread(tuned[c].bestBy(tuned[c].rSquared)), spread(tuned[c].bestBy(tuned[c].auc)), spread(learner.Settings{}), fixed(noNetwork))
+				spread(tuned[c].bestBy(tuned[c].rSquared)), spread(tuned[c].bestBy(tuned[c].auc)), fixed(noNetwork))
 		}
 	}
 	s.publish("benefits", t)
-}
-
-// untunedOnSynthetic compares with Algorithm 1 on both kinds of benefit.
-func (s *study) untunedOnSynthetic() {
-	t := newTable("benefits", "graph", "radius", "Algorithm 1, tuned", "`auto`", "`likelihood`, bare", "`independent`", "`correlation`")
-	rivals := []learner.Settings{{}, unpenalisedLikelihood, {Learner: learner.Independent}, plainCorrelation}
-	columns := make([][]float64, 1+len(rivals))
-	for _, a := range algorithms {
-		for _, graph := range graphs {
-			for _, radius := range comparedRadii {
-				games := s.play(instances, setting{a, graph, radius}.simulation())
-				values := []float64{slices.Max(s.tune(games, algorithms[0].grid()).auc)}
-				for _, rival := range rivals {
-					values = append(values, s.learn(games, rival).mean(auc))
-				}
-				row := []string{string(a.benefits), graphNames[graph], fmt.Sprint(radius)}
-				for column, value := range values {
-					row, columns[column] = append(row, fixed(value)), append(columns[column], value)
-				}
-				t.add(row...)
-			}
-		}
-	}
-	means := []string{"**mean**", "", ""}
-	for _, column := range columns {
-		means = append(means, "**"+fixed(stat.Mean(column, nil))+"**")
-	}
-	t.add(means...)
-	s.publish("auto-synthetic", t)
 }

@@ -1,166 +1,74 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphlearn/graphlearn/connectors/file"
-	"github.com/graphlearn/graphlearn/internal/explore/cluster"
-	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
-	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// read returns the tables under the data folder that match a pattern, each with the truth beside it.
-func (s *study) read(pattern string) (games []game) {
-	for _, path := range must(filepath.Glob(filepath.Join(s.data, pattern))) {
-		table := must(file.Source{Path: path}.Read(s.ctx))
-		edges, _, err := file.ReadTruth(filepath.Join(filepath.Dir(path), "truth.csv"), table.Players)
-		check(err)
-		games = append(games, game{table, &schema.Network{Edges: edges}})
-	}
-	if len(games) == 0 {
-		check(fmt.Errorf("GRAPHLEARN_DATA has no %s", pattern))
-	}
-	return games
+var asTable, asLog = schema.Shape{Missing: schema.MissingModel}, schema.Shape{Layout: schema.LayoutEvents}
+
+// read returns a file under the data folder, with the truth that lies beside it.
+func (s *study) read(name string, shape schema.Shape) game {
+	path := filepath.Join(s.data, name)
+	table := must(file.Source{Path: path, Shape: shape}.Read(s.ctx))
+	edges, _, err := file.ReadTruth(filepath.Join(filepath.Dir(path), "truth.csv"), table.Players)
+	check(err)
+	slices.SortFunc(edges, schema.Edge.Compare)
+	return game{table, &schema.Network{Edges: edges}}
 }
 
-func (s *study) untunedOnRealTables() {
-	t := newTable("table", "`auto`", "it chose", "`independent`", "`likelihood`", "`glasso`", "`correlation`")
-	for _, data := range [][2]string{
-		{"US state incomes, 48 x 80", "us-state-income/actions.csv"},
-		{"Swiss cantons, 26 x 370", "swiss-cantons/actions.csv"},
-		{"Swiss cantons 2008-2012, 26 x 39", "swiss-cantons/shares_2008_2012.csv"},
-		{"Swiss municipalities, 2,281 x 38", "swiss-municipalities/actions.csv"},
-		{"Indian villages, mean of 12", "india-villages/*/actions.csv"},
-		{"World trade, logarithms, 164 x 97", "world-trade/actions_log.csv"},
-	} {
-		games := s.read(data[1])
-		both := func(all trials) string { return fmt.Sprintf("%.3f / %#.3g", all.mean(auc), all.mean(averagePrecision)) }
-		by := func(method learner.Method) trials { return s.learn(games, learner.Settings{Learner: method}) }
-		auto, correlation := by(learner.Auto), by(learner.Correlation)
-		if plain := s.learn(games, plainCorrelation); plain.mean(averagePrecision) > correlation.mean(averagePrecision) {
-			correlation = plain
-		}
-		glasso := "not run" // it takes minutes
-		if games[0].table.Players.Len() <= 1000 {
-			glasso = both(by(learner.Glasso))
-		}
-		var choices []string
-		for _, trial := range auto {
-			choices = append(choices, trial.Fit.Learner+", "+trial.Fit.Normalize)
-		}
-		slices.Sort(choices)
-		t.add(data[0], both(auto), strings.Join(slices.Compact(choices), "; "),
-			both(by(learner.Independent)), both(by(learner.Likelihood)), glasso, both(correlation))
+func (s *study) readFolder(name string, shape schema.Shape) game {
+	return s.read(filepath.Join(name, "actions.csv"), shape)
+}
+
+func (s *study) realTables() {
+	s.besideBaselines("tables", asTable, 0.8, 1.1, `us-state-income swiss-cantons swiss-municipalities india-villages/01
+		chickenpox flu-districts traffic bus-stops proteins danube pupils senate un-votes`)
+}
+
+func (s *study) realLogs() {
+	s.besideBaselines("logs", asLog, 0.85, 1, "lastfm filmtrust epinions douban")
+}
+
+// besideBaselines takes the targets for the default's average precision over the best baseline's: on each folder, and in the geometric mean.
+func (s *study) besideBaselines(name string, shape schema.Shape, least, leastMean float64, folders string) {
+	var games []game
+	for _, folder := range strings.Fields(folders) {
+		games = append(games, s.readFolder(folder, shape))
 	}
-	s.publish("auto-real", t)
-}
-
-// published is the paper's setting of an algorithm for one real table. It gives the thetas as powers of 2.
-func (a algorithm) published(beta, logTheta1, logTheta2 float64) learner.Settings {
-	settings := a.with(math.Exp2(logTheta1), math.Exp2(logTheta2))
-	settings.Beta = &beta
-	return settings
-}
-
-func (s *study) paperOnRealTables() {
-	t := newTable("table", "learner", "the paper", "ours, tuned", "at", "ours, at the paper's settings")
-	var panels []*plot.Plot
-	for _, data := range []struct {
-		name, path string
-		betas      []float64
-		published  []float64
-		settings   []learner.Settings
-	}{
-		{
-			"Village", "india-villages/01/actions.csv", []float64{-0.6, 0.1, 0.6, 2.6}, []float64{0.525, 0.564, 0.575, 0.576},
-			[]learner.Settings{algorithms[0].published(0.1, -8.5, 1), algorithms[1].published(2.6, 7, -5.5)},
-		},
-		{
-			"Trade", "world-trade/actions_log.csv", []float64{-0.6, 0.1, 0.6}, []float64{0.523, 0.570, 0.622, 0.677},
-			[]learner.Settings{algorithms[0].published(-0.6, 1, -10), algorithms[1].published(-0.7, 11.5, -15.5)},
-		},
-	} {
-		games := s.read(data.path)
-		names := []string{"correlation", "glasso", algorithms[0].name, algorithms[1].name}
-		tunings := []tuning{s.tune(games, []learner.Settings{plainCorrelation}), s.tune(games, glassos()[1:])}
-		for which, a := range algorithms {
-			candidates := []learner.Settings{data.settings[which]}
-			for _, beta := range data.betas {
-				for _, logTheta1 := range []float64{-5, 1, 7} {
-					candidates = append(candidates, a.published(beta, logTheta1, -5.5), a.published(beta, logTheta1, 1))
-				}
+	var t *table
+	var ratios []float64
+	for which, trial := range s.byDefault(games) {
+		folder, baselines := strings.Fields(folders)[which], baselinesOf(trial.table)
+		if t == nil {
+			header := []string{"data", "players x games", "default"}
+			for _, b := range baselines {
+				header = append(header, b.name)
 			}
-			tunings = append(tunings, s.tune(games, candidates))
+			t = newTable(append(header, "ratio", "edges", "F1")...)
 		}
-		var ours []float64
-		for which, tuned := range tunings {
-			best, at, asPublished := tuned.bestBy(tuned.auc), "", ""
-			if best.Penalty != nil {
-				at = fmt.Sprintf("penalty %g", *best.Penalty)
-			} else if best.Beta != nil {
-				at, asPublished = fmt.Sprintf("beta %g, thetas %.3g and %.3g", *best.Beta, *best.Theta1, *best.Theta2), fixed(tuned.auc[0])
-			}
-			ours = append(ours, slices.Max(tuned.auc))
-			t.add(data.name, names[which], fixed(data.published[which]), fixed(ours[which]), at, asPublished)
+		ours, theirs := averagePrecision(trial), precisionsOf(trial.game, baselines)
+		ratio := ours / slices.Max(theirs)
+		target(ratio >= least, "%s: %g of the best baseline: %.2f", folder, least, ratio)
+		row := []string{folder, size(trial.table.Players.Len(), trial.table.Games.Len()), significant(ours)}
+		for _, value := range theirs {
+			row = append(row, significant(value))
 		}
-		panels = append(panels, bars(newPanel(data.name, "", "AUC"), names, series{"the paper, on its data", data.published}, series{"ours, on ours", ours}))
+		t.add(append(row, rough(ratio), fmt.Sprint(edges(trial)), rough(f1(trial)))...)
+		ratios = append(ratios, ratio)
 	}
-	s.draw("real", 3, panels)
-	s.publish("real", t)
+	mean, last := stat.GeometricMean(ratios, nil), make([]string, len((*t)[0]))
+	target(mean >= leastMean, "%g of the best baseline in the geometric mean: %.3f", leastMean, mean)
+	last[0], last[len(last)-3] = "**geometric mean**", "**"+rough(mean)+"**"
+	t.add(last...)
+	s.publish(name, t)
 }
 
-func bars(p *plot.Plot, names []string, pair ...series) *plot.Plot {
-	const width = 26
-	for which, s := range pair {
-		chart := must(plotter.NewBarChart(plotter.Values(s.values), width))
-		chart.Color, chart.LineStyle.Width, chart.Offset = colours[3-3*which], 0, vg.Length(which*width-width/2)
-		p.Add(chart)
-		p.Legend.Add(s.name, chart)
-	}
-	p.Legend.Top, p.Legend.Left, p.Y.Max, p.X.Min, p.X.Max = true, true, 1, -0.5, float64(len(names))-0.5
-	p.NominalX(names...)
-	return p
-}
-
-// cantons clusters the Swiss cantons, as the paper does for want of a true network.
-func (s *study) cantons() {
-	const clusters = 3
-	games := s.read("swiss-cantons/shares_2008_2012.csv")
-	ids, t := games[0].table.Players.Text, newTable("learner", "cluster", "cluster", "cluster")
-	var panels []*plot.Plot
-	for which, settings := range []learner.Settings{algorithms[0].published(0.6, -6.2, -1.65), algorithms[1].published(0.67, 2, 3)} {
-		edges := s.learn(games, settings)[0].Network.Edges
-		labels, _, err := cluster.Spectral(s.ctx, sparse.FromEdges(len(ids), edges, 0), clusters)
-		check(err)
-		label := func(id string) int { return labels[slices.Index(ids, id)] }
-		order := slices.SortedStableFunc(slices.Values(ids), func(a, b string) int { return cmp.Compare(label(a), label(b)) })
-		row := append([]string{algorithms[which].name}, make([]string, clusters)...)
-		for _, id := range order {
-			if column := 1 + label(id); column <= clusters {
-				row[column] = strings.TrimSpace(row[column] + " " + id)
-			}
-		}
-		t.add(row...)
-
-		weights := make([]float64, len(ids)*len(ids))
-		for _, e := range edges {
-			i, j := slices.Index(order, ids[e.Source]), slices.Index(order, ids[e.Target])
-			weights[i*len(ids)+j], weights[j*len(ids)+i] = e.Weight, e.Weight
-		}
-		panel := heatMap(newPanel(algorithms[which].name+": weights, in order of cluster", "", ""), weights, []float64{0, slices.Max(weights)}, order, order, false)
-		panel.X.Tick.Label.Font.Size, panel.Y.Tick.Label.Font.Size = 7, 8
-		panels = append(panels, panel)
-	}
-	s.draw("cantons", 5.2, panels)
-	s.publish("cantons", t)
-}
+func significant(value float64) string { return fmt.Sprintf("%#.3g", value) }

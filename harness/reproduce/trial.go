@@ -2,11 +2,7 @@ package main
 
 import (
 	"slices"
-	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/graphlearn/graphlearn/evaluate"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
@@ -52,10 +48,11 @@ func (s *study) playAll(count int, settings simulate.Settings) (games []game) {
 type trial struct {
 	game
 	*learner.Result
-	evaluate.Ranking
 }
 
 type trials []trial
+
+func (s *study) byDefault(games []game) trials { return s.learn(games, learner.Settings{}) }
 
 // learn gives the true beta to the paper's learners where the settings have thetas but no beta, as the paper does.
 func (s *study) learn(games []game, settings learner.Settings) trials {
@@ -66,42 +63,9 @@ func (s *study) learn(games []game, settings learner.Settings) trials {
 			own.Beta = &known.truth.Beta
 		}
 		result := must(learner.Learn(s.ctx, known.table, own))
-		all[g] = trial{known, result, must(evaluate.Rank(s.ctx, known.table.Players.Len(), known.truth.Edges, result.Score))}
+		all[g] = trial{known, result}
 	})
 	return all
-}
-
-func (all trials) values(measure func(trial) float64) []float64 {
-	values := make([]float64, len(all))
-	for i, t := range all {
-		values[i] = measure(t)
-	}
-	return values
-}
-
-func (all trials) mean(measure func(trial) float64) float64 {
-	return stat.Mean(all.values(measure), nil)
-}
-
-func (all trials) share(holds func(trial) bool) float64 {
-	return all.mean(func(t trial) float64 {
-		if holds(t) {
-			return 1
-		}
-		return 0
-	})
-}
-
-func auc(t trial) float64              { return t.AUC }
-func averagePrecision(t trial) float64 { return t.AveragePrecision }
-func rSquared(t trial) float64         { return must(evaluate.RSquared(t.truth.Benefits, t.Network.Benefits)) }
-func edges(t trial) float64            { return float64(len(t.Network.Edges)) }
-func realEdges(t trial) float64        { return float64(evaluate.TrueEdges(t.truth.Edges, t.Network.Edges)) }
-func falseShare(t trial) float64       { return (edges(t) - realEdges(t)) / max(1, edges(t)) }
-func recall(t trial) float64           { return realEdges(t) / float64(len(t.truth.Edges)) }
-
-func warns(words string) func(trial) bool {
-	return func(t trial) bool { return strings.Contains(strings.Join(t.Warnings, "\n"), words) }
 }
 
 // tuning is the mean AUC and R² of each of some settings. Games without true benefits have no R².
