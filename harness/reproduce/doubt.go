@@ -51,7 +51,7 @@ func (s *study) noise() {
 	sizes := []struct{ players, games, runs int }{{20, 50, 20}, {40, 500, 10}, {500, 100, 4}}
 	t := newTable("strangers with")
 	for _, c := range sizes {
-		(*t)[0] = append((*t)[0], fmt.Sprintf("%s, %d runs", size(c.players, c.games), c.runs))
+		(*t)[0] = append((*t)[0], size(c.players, c.games))
 	}
 	for _, kind := range []struct {
 		name, departures string
@@ -93,7 +93,7 @@ func (s *study) flicker() {
 		players, games, runs int
 		departures           string
 	}{
-		{20, 400, 20, "none"}, {200, 400, 5, "none"}, {200, 1600, 2, "none"}, {1000, 400, 2, "none"},
+		{20, 400, 20, "none"}, {200, 400, 5, "none"}, {1000, 400, 2, "none"},
 		{200, 400, 3, "shocks,lognormal"}, {200, 400, 3, "memory,trend,cycle"},
 	} {
 		later := s.play(c.runs, with(simulate.Settings{Players: c.players, Games: c.games + 1}, c.departures))

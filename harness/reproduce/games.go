@@ -25,6 +25,7 @@ func (s *study) gamesNeeded() {
 			pooled = append(pooled, all...)
 			name := size(c.players, int(count))
 			all.checkExpectations(name)
+			// The figure has every count, and the table every other one.
 			if step%2 == 1 {
 				t.add(append([]string{name}, all.published()...)...)
 			}

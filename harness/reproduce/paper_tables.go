@@ -8,8 +8,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 
 	"github.com/graphlearn/graphlearn/internal/explore/cluster"
 	"github.com/graphlearn/graphlearn/internal/numeric/sparse"
@@ -25,8 +23,7 @@ func (a algorithm) published(beta, logTheta1, logTheta2 float64) learner.Setting
 }
 
 func (s *study) paperOnRealTables() {
-	t := newTable("table", "learner", "the paper", "ours, tuned", "at", "ours, at the paper's settings")
-	var panels []*plot.Plot
+	t := newTable("table", "learner", "the paper", "ours, tuned", "at beta", "ours, at the paper's settings")
 	for _, data := range []struct {
 		name, path string
 		betas      []float64
@@ -54,34 +51,15 @@ func (s *study) paperOnRealTables() {
 			}
 			tunings = append(tunings, s.tune(games, candidates))
 		}
-		var ours []float64
 		for which, tuned := range tunings {
-			best, at, asPublished := tuned.bestBy(tuned.auc), "", ""
-			if best.Penalty != nil {
-				at = fmt.Sprintf("penalty %g", *best.Penalty)
-			} else if best.Beta != nil {
-				at, asPublished = fmt.Sprintf("beta %g, thetas %.3g and %.3g", *best.Beta, *best.Theta1, *best.Theta2), fixed(tuned.auc[0])
+			beta, asPublished := "", ""
+			if best := tuned.bestBy(tuned.auc); best.Beta != nil {
+				beta, asPublished = fmt.Sprint(*best.Beta), fixed(tuned.auc[0])
 			}
-			ours = append(ours, slices.Max(tuned.auc))
-			t.add(data.name, names[which], fixed(data.published[which]), fixed(ours[which]), at, asPublished)
+			t.add(data.name, names[which], fixed(data.published[which]), fixed(slices.Max(tuned.auc)), beta, asPublished)
 		}
-		panels = append(panels, bars(newPanel(data.name, "", "AUC"), names, series{"the paper, on its data", data.published}, series{"ours, on ours", ours}))
 	}
-	s.draw("real", 3, panels)
 	s.publish("paper-tables", t)
-}
-
-func bars(p *plot.Plot, names []string, pair ...series) *plot.Plot {
-	const width = 26
-	for which, s := range pair {
-		chart := must(plotter.NewBarChart(plotter.Values(s.values), width))
-		chart.Color, chart.LineStyle.Width, chart.Offset = colours[3-3*which], 0, vg.Length(which*width-width/2)
-		p.Add(chart)
-		p.Legend.Add(s.name, chart)
-	}
-	p.Legend.Top, p.Legend.Left, p.Y.Max, p.X.Min, p.X.Max = true, true, 1, -0.5, float64(len(names))-0.5
-	p.NominalX(names...)
-	return p
 }
 
 // cantons clusters the Swiss cantons, as the paper does for want of a true network.

@@ -68,7 +68,7 @@ func (s *study) peers() {
 		target(stat.Mean(columns[0], nil) > stat.Mean(column, nil), "behind %s in mean F1", rPeers[peer])
 	}
 	t.addMeans(2, columns)
-	(*t)[len(*t)-1][1] = "with " + versions
+	(*t)[len(*t)-1][1] = versions
 	s.publish("peers", t)
 }
 

@@ -38,7 +38,7 @@ func (s *study) knownTies() {
 }
 
 func (s *study) possibleTies() {
-	t := newTable("players x games", "false ties for each true one", "runs", "AUC", "F1 (beta)", "coverage")
+	t := newTable("players x games", "false ties for each true one", "AUC", "F1 (beta)", "coverage")
 	for _, c := range []struct {
 		players, games, falseTies, runs int
 		leastAUC, leastCoverage         float64
@@ -62,7 +62,7 @@ func (s *study) possibleTies() {
 			coverage = percent(all.share(coversBeta))
 			target(all.share(coversBeta) >= c.leastCoverage, "%s: a coverage of %g: %s", name, c.leastCoverage, coverage)
 		}
-		t.add(size(c.players, c.games), fmt.Sprint(c.falseTies), fmt.Sprint(c.runs), separation, all.f1AndBeta(), coverage)
+		t.add(size(c.players, c.games), fmt.Sprint(c.falseTies), separation, all.f1AndBeta(), coverage)
 	}
 	s.publish("possible-ties", t)
 }
