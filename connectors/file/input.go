@@ -79,7 +79,7 @@ func openFile(path string) (*os.File, error) {
 	}
 	if info, err := f.Stat(); err == nil && info.IsDir() {
 		_ = f.Close()
-		return nil, fault.Invalid("it is a folder: name a file in it")
+		return nil, fault.Invalid("it is a folder, where a file should be: check the path")
 	}
 	return f, nil
 }

@@ -105,3 +105,29 @@ func TestStretchesGiveWhatOneThreadGives(t *testing.T) {
 		}))
 	}
 }
+
+func TestTiesComeInPartsToo(t *testing.T) {
+	t.Chdir(folderOf(t, map[string]string{
+		"ties/part-0.csv": "source,target\na,b\n", "ties/part-1.gz": gzipped("target,source\nc,b\n"), "ties/_SUCCESS": "{}",
+		"odd/0.csv": "source,target\na,b\n", "odd/1.csv": "from,to\nb,c\n",
+	}))
+	read := func(path string) (pairs string, err error) {
+		err = Ties{Path: path}.ReadTies(t.Context(), func(source, target string) error {
+			pairs += source + target + " "
+			return nil
+		})
+		return pairs, err
+	}
+	players := schema.IDs{Text: []string{"a", "b", "c"}}
+	for _, path := range []string{"ties", "ties/part-*"} {
+		if pairs, err := read(path); err != nil || pairs != "ab bc " {
+			t.Errorf("%s gave the ties %q, %v", path, pairs, err)
+		}
+		if edges, _, err := ReadTruth(path, players); err != nil || len(edges) != 2 {
+			t.Errorf("%s gave the truth %v, %v", path, edges, err)
+		}
+	}
+	if _, err := read("odd"); err == nil || !strings.Contains(err.Error(), "1.csv: a file of ties needs") {
+		t.Errorf("the faulty part is not named: %v", err)
+	}
+}

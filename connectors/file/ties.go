@@ -19,7 +19,7 @@ import (
 // Ties is a file of known or possible ties, in any format of a [Source], with the columns source and target.
 // Where it has a column weight, a row of weight 0 is no tie.
 type Ties struct {
-	// Path is the file, or "-" for standard input.
+	// Path is a file, a folder of them, a pattern, or "-" for standard input.
 	Path string
 }
 
@@ -29,10 +29,7 @@ func (t Ties) String() string { return Source{Path: t.Path}.String() }
 // ReadTies calls yield with the ids in each row, and holds no more than a few rows at a time.
 // It refuses the edges of a result folder, which are no evidence for themselves.
 func (t Ties) ReadTies(ctx context.Context, yield func(source, target string) error) error {
-	if isLearned(t.Path) {
-		return fault.Invalid("%s was learned by graphlearn, and would count as evidence for itself: give ties that you know from another source", t.Path)
-	}
-	_, err := tieFile{path: t.Path}.read(ctx, func(source, target string, _ float64) error { return yield(source, target) })
+	_, err := tieFile{path: t.Path, isEvidence: true}.read(ctx, func(source, target string, _ float64) error { return yield(source, target) })
 	return err
 }
 
@@ -51,32 +48,38 @@ func isLearned(path string) bool {
 	})
 }
 
-// tieFile reads the rows of a file of ties, or of a true network.
+// tieFile reads the rows of a file of ties, or of a true network. As with a [Source], its path may name several parts.
 type tieFile struct {
 	path string
 	// needsWeights refuses a weight that is no number. Otherwise it counts as 1.
 	needsWeights bool
+	// isEvidence refuses a result folder's edges.
+	isEvidence bool
 }
 
 // read visits the rows whose weight is not 0.
 func (f tieFile) read(ctx context.Context, visit func(source, target string, weight float64) error) (warnings []string, err error) {
-	warnings, err = f.scan(ctx, visit)
-	if cause := context.Cause(ctx); cause != nil {
-		return nil, cause
-	}
+	parts, err := Source{Path: f.path}.files()
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", Source{Path: f.path}, err)
+		return nil, fmt.Errorf("%s: %w", f.path, err)
+	}
+	if at := slices.IndexFunc(parts, isLearned); f.isEvidence && at >= 0 {
+		return nil, fault.Invalid("%s was learned by graphlearn, and would count as evidence for itself: give ties that you know from another source", parts[at])
+	}
+	for _, part := range parts {
+		err := Source{}.withTable(ctx, part, []string{"source", "target"}, func(_ *input, t *table) error {
+			err := f.eachTie(t, visit)
+			warnings = append(warnings, t.rows.findings().warnings...)
+			return err
+		})
+		if cause := context.Cause(ctx); cause != nil {
+			return nil, cause
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", Source{Path: part}, err)
+		}
 	}
 	return warnings, nil
-}
-
-func (f tieFile) scan(ctx context.Context, visit func(source, target string, weight float64) error) (warnings []string, err error) {
-	err = Source{}.withTable(ctx, f.path, []string{"source", "target"}, func(_ *input, t *table) error {
-		err := f.eachTie(t, visit)
-		warnings = t.rows.findings().warnings
-		return err
-	})
-	return warnings, err
 }
 
 func (f tieFile) eachTie(t *table, visit func(source, target string, weight float64) error) error {

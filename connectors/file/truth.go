@@ -26,7 +26,7 @@ func WriteTruth(path string, players schema.IDs, edges []schema.Edge) error {
 	})
 }
 
-// ReadTruth reads a known network among the players from a CSV, TSV or xlsx file
+// ReadTruth reads a known network among the players from any file or folder that a [Source] reads,
 // with the columns source, target and, if it has one, weight.
 //
 // Edges have no direction: a pair that comes twice keeps the weight of larger size. A row
