@@ -151,7 +151,14 @@ func (p *Periods) readEitherWay(w *written, text string) (t time.Time, year year
 // length. Unix time in each of its units has these lengths from 1973 to 2286.
 func (p *Periods) readDigits(digits string) (time.Time, error) {
 	layout := "20060102150405"
-	switch n := len(digits); n {
+	n := len(digits)
+	// A date to the minute is as long as milliseconds before 2001, and as those it would be in 1976.
+	if n == 12 && strings.HasPrefix(digits, "20") {
+		if t, err := time.Parse(layout[:n], digits); err == nil {
+			return t, nil
+		}
+	}
+	switch n {
 	case 4, 6, 8, 14:
 		if t, err := time.Parse(layout[:n], digits); err == nil {
 			return t, nil
