@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"sync"
 
+	"github.com/graphlearn/graphlearn/internal/failure/crash"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/internal/reading/csvtext"
 	"github.com/graphlearn/graphlearn/internal/reading/longform"
@@ -35,9 +36,12 @@ func (w rowWriter) rows(count int, format func(dst []byte, lo, hi int) []byte) (
 		formatted, written = written, formatted
 		batch := written[:(size+rowsPerRange-1)/rowsPerRange]
 		writing.Go(func() {
-			for _, text := range batch {
-				_, err = w.Write(text) // a later write repeats an error
-			}
+			err = crash.Guard(func() (err error) {
+				for _, text := range batch {
+					_, err = w.Write(text) // a later write repeats an error
+				}
+				return err
+			})
 		})
 	}
 	writing.Wait()
