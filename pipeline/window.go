@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphlearn/graphlearn/internal/reading/matrix"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -93,10 +94,10 @@ func pick[T any](values []T, positions []int) []T {
 }
 
 // cells cuts an N x K matrix.
-func (c cut) cells(matrix []float64) []float64 {
+func (c cut) cells(all []float64) []float64 {
 	kept := make([]float64, 0, len(c.players)*(c.to-c.from))
 	for _, i := range c.players {
-		kept = append(kept, matrix[i*c.games+c.from:i*c.games+c.to]...)
+		kept = append(kept, all[i*c.games+c.from:i*c.games+c.to]...)
 	}
 	return kept
 }
@@ -129,33 +130,9 @@ func (c cut) control(control schema.Control) schema.Control {
 	default:
 		control.Values = c.cells(control.Values)
 	}
-	if control.Categories != nil {
-		dropUnusedCategories(&control)
-	}
+	// Otherwise a category that first appears in a new game would change the fingerprint of every old window.
+	matrix.DropUnusedCategories(&control)
 	return control
-}
-
-// dropUnusedCategories renumbers a control in place. Otherwise a category that
-// first appears in a new game would change the fingerprint of every old window.
-func dropUnusedCategories(control *schema.Control) {
-	used := make([]bool, len(control.Categories))
-	for _, value := range control.Values {
-		if !math.IsNaN(value) {
-			used[int(value)] = true
-		}
-	}
-	kept, renumbered := []string{}, make([]float64, len(used))
-	for old, category := range control.Categories {
-		if used[old] {
-			renumbered[old], kept = float64(len(kept)), append(kept, category)
-		}
-	}
-	for at, value := range control.Values {
-		if !math.IsNaN(value) {
-			control.Values[at] = renumbered[int(value)]
-		}
-	}
-	control.Categories = kept
 }
 
 // ties keeps those between the window's players. Ties that were given stay given, even if none is left.

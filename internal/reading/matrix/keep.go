@@ -1,6 +1,7 @@
 package matrix
 
 import (
+	"math"
 	"slices"
 
 	"github.com/graphlearn/graphlearn/internal/reading/ident"
@@ -104,4 +105,30 @@ func reorderEvents(events *schema.Cells, players, games []uint32) *schema.Cells 
 	})
 	sortRows(moved, 1)
 	return moved
+}
+
+// DropUnusedCategories renumbers a control in place, so that it has only the categories
+// that occur in its values. A control that is a number stays as it is.
+func DropUnusedCategories(c *schema.Control) {
+	if c.Categories == nil {
+		return
+	}
+	used := make([]bool, len(c.Categories))
+	for _, value := range c.Values {
+		if !math.IsNaN(value) {
+			used[int(value)] = true
+		}
+	}
+	kept, renumbered := []string{}, make([]float64, len(used))
+	for old, category := range c.Categories {
+		if used[old] {
+			renumbered[old], kept = float64(len(kept)), append(kept, category)
+		}
+	}
+	for at, value := range c.Values {
+		if !math.IsNaN(value) {
+			c.Values[at] = renumbered[int(value)]
+		}
+	}
+	c.Categories = kept
 }

@@ -127,7 +127,7 @@ func (c *control) layOut(t *schema.Table, players, games ident.Axis) (laid schem
 	}
 	c.numbers = matrix.Entries{}
 	laid.VariesBy, laid.Values = findVariation(layout.Values, players.IDs.Len(), games.IDs.Len())
-	dropUnusedCategories(&laid)
+	matrix.DropUnusedCategories(&laid)
 	return laid, nil
 }
 
@@ -177,31 +177,6 @@ func findVariation(values []float64, n, k int) (schema.Variation, []float64) {
 		return schema.ByGame, byGame
 	}
 	return schema.ByCell, values
-}
-
-func dropUnusedCategories(c *schema.Control) {
-	if c.Categories == nil {
-		return
-	}
-	used := make([]bool, len(c.Categories))
-	for _, value := range c.Values {
-		if !math.IsNaN(value) {
-			used[int(value)] = true
-		}
-	}
-	var kept []string
-	place := make([]float64, len(used))
-	for at, name := range c.Categories {
-		if place[at] = float64(len(kept)); used[at] {
-			kept = append(kept, name)
-		}
-	}
-	for i, value := range c.Values {
-		if !math.IsNaN(value) {
-			c.Values[i] = place[int(value)]
-		}
-	}
-	c.Categories = kept
 }
 
 // checkComplete refuses a control that is unknown where --missing has filled in an action.
