@@ -30,10 +30,10 @@ func (t Ties) String() string { return "table " + t.Table }
 // ReadTies streams the pairs in one read-only transaction. Ids are spelled as a
 // [Source] spells its players. An error from yield ends the read, and is wrapped in the result.
 func (t Ties) ReadTies(ctx context.Context, yield func(source, target string) error) error {
-	return t.inSession(ctx, func(ctx context.Context, conn *pgx.Conn, pairs *pairSelection) error {
+	return t.inSession(ctx, func(ctx context.Context, conn *pgx.Conn, sql string) error {
 		ctx, abandon := context.WithCancel(ctx)
 		defer abandon()
-		result := conn.PgConn().ExecParams(ctx, pairs.sql, nil, nil, nil, nil)
+		result := conn.PgConn().ExecParams(ctx, sql, nil, nil, nil, nil)
 		for result.NextRow() {
 			row := result.Values()
 			if row[0] == nil || row[1] == nil {
@@ -50,21 +50,21 @@ func (t Ties) ReadTies(ctx context.Context, yield func(source, target string) er
 	})
 }
 
-// Inspect tests the connection, the user's rights and the columns, and reads no row. It reports
-// whether both columns hold numbers rather than text, and warns of rows that a read may not see.
-func (t Ties) Inspect(ctx context.Context) (integer bool, warnings []string, err error) {
-	err = t.inSession(ctx, func(ctx context.Context, conn *pgx.Conn, pairs *pairSelection) error {
-		if err := conn.PgConn().ExecParams(ctx, pairs.sql+" LIMIT 0", nil, nil, nil, nil).Read().Err; err != nil {
+// Inspect tests the connection, the user's rights and the columns, and reads no row.
+// It warns of rows that a read may not see.
+func (t Ties) Inspect(ctx context.Context) (warnings []string, err error) {
+	err = t.inSession(ctx, func(ctx context.Context, conn *pgx.Conn, sql string) error {
+		if err := conn.PgConn().ExecParams(ctx, sql+" LIMIT 0", nil, nil, nil, nil).Read().Err; err != nil {
 			return err
 		}
-		seen, err := inspectVisibility(ctx, conn, pairs.sql)
-		integer, warnings = pairs.numbers, seen.warnings()
+		seen, err := inspectVisibility(ctx, conn, sql)
+		warnings = seen.warnings()
 		return err
 	})
-	return integer, warnings, err
+	return warnings, err
 }
 
-func (t Ties) inSession(ctx context.Context, work func(context.Context, *pgx.Conn, *pairSelection) error) error {
+func (t Ties) inSession(ctx context.Context, work func(context.Context, *pgx.Conn, string) error) error {
 	return readOnly(ctx, t, t.URL, t.StallTimeout, func(ctx context.Context, session *session) error {
 		relation, err := lookUpRelation(ctx, session.conn, t.Table, "table:NAME")
 		if err != nil {
@@ -73,11 +73,11 @@ func (t Ties) inSession(ctx context.Context, work func(context.Context, *pgx.Con
 		if err := refuseOwnEdges(ctx, session.conn, relation); err != nil {
 			return err
 		}
-		pairs, err := selectPairs(ctx, session.conn, relation)
+		sql, err := selectPairs(ctx, session.conn, relation)
 		if err != nil {
 			return err
 		}
-		return work(ctx, session.conn, pairs)
+		return work(ctx, session.conn, sql)
 	})
 }
 
@@ -104,30 +104,22 @@ func refuseOwnEdges(ctx context.Context, conn *pgx.Conn, relation pgx.Identifier
 	return err
 }
 
-// pairSelection is the statement that gives the two ends of each tie as text.
-type pairSelection struct {
-	sql     string
-	numbers bool
-}
-
-func selectPairs(ctx context.Context, conn *pgx.Conn, relation pgx.Identifier) (*pairSelection, error) {
+// selectPairs returns the statement that gives the two ends of each tie as text.
+func selectPairs(ctx context.Context, conn *pgx.Conn, relation pgx.Identifier) (string, error) {
 	from := " FROM " + relation.Sanitize()
 	described, err := conn.PgConn().Prepare(ctx, "", "SELECT *"+from, nil)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	pairs, ends := &pairSelection{numbers: true}, []string{}
+	var ends []string
 	for _, name := range []string{"source", "target"} {
 		column, err := findEnd(described.Fields, name)
 		if err != nil {
-			return nil, err
+			return "", err
 		}
-		spelling, number := idSpelling(column.DataTypeOID)
-		ends = append(ends, fmt.Sprintf(spelling, pgx.Identifier{column.Name}.Sanitize()))
-		pairs.numbers = pairs.numbers && number
+		ends = append(ends, fmt.Sprintf(idSpelling(column.DataTypeOID), pgx.Identifier{column.Name}.Sanitize()))
 	}
-	pairs.sql = "SELECT " + strings.Join(ends, ", ") + from
-	return pairs, nil
+	return "SELECT " + strings.Join(ends, ", ") + from, nil
 }
 
 func findEnd(fields []pgconn.FieldDescription, name string) (*pgconn.FieldDescription, error) {
@@ -148,18 +140,16 @@ func findEnd(fields []pgconn.FieldDescription, name string) (*pgconn.FieldDescri
 
 // idSpelling returns the SQL, with a %s for the column, that spells a value of the
 // type as a player's id is spelled: 7.0 as 7, and dates whatever the DateStyle.
-func idSpelling(oid uint32) (sql string, number bool) {
+func idSpelling(oid uint32) string {
 	switch oid {
-	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.OIDOID:
-		return "%s", true
 	case pgtype.NumericOID, pgtype.Float4OID, pgtype.Float8OID:
-		return `pg_catalog.regexp_replace(%s::text::numeric::text, '[.]0*$|([.][0-9]*[1-9])0+$', E'\\1')`, true
+		return `pg_catalog.regexp_replace(%s::text::numeric::text, '[.]0*$|([.][0-9]*[1-9])0+$', E'\\1')`
 	case pgtype.DateOID, pgtype.TimestampOID:
-		return "pg_catalog.to_jsonb(%s) #>> '{}'", false
+		return "pg_catalog.to_jsonb(%s) #>> '{}'"
 	case pgtype.TimestamptzOID:
-		return "(pg_catalog.to_jsonb(%s AT TIME ZONE 'UTC') #>> '{}') || 'Z'", false
+		return "(pg_catalog.to_jsonb(%s AT TIME ZONE 'UTC') #>> '{}') || 'Z'"
 	case pgtype.BPCharOID, pgtype.BoolOID:
-		return "%s::text", false
+		return "%s::text"
 	}
-	return "%s", false
+	return "%s"
 }

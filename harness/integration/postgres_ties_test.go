@@ -29,27 +29,21 @@ func TestTiesSpellIDsAsTheActionsDo(t *testing.T) {
 		q.Set("DateStyle", "German")
 	})
 	const name = `"Ties; DROP %s 'x'"`
-	for _, c := range []struct {
-		sqlType, a, b string
-		integer       bool
-	}{
-		{"bigint", "-7", "9007199254740993", true},
-		{"numeric(8, 2)", "7.5", "100", true},
-		{"double precision", "0.1", "1e15", true},
-		{"text", "007", "42", false},
-		{"char(6)", "a", "b c", false},
-		{"uuid", "00000000-0000-0000-0000-00000000000A", "00000000-0000-0000-0000-00000000000b", false},
-		{"date", "2024-02-01", "2024-02-03", false},
-		{"timestamptz", "2024-02-01 10:00:00.5Z", "2024-02-03 00:00Z", false},
+	for _, c := range []struct{ sqlType, a, b string }{
+		{"bigint", "-7", "9007199254740993"},
+		{"numeric(8, 2)", "7.5", "100"},
+		{"double precision", "0.1", "1e15"},
+		{"text", "007", "42"},
+		{"char(6)", "a", "b c"},
+		{"uuid", "00000000-0000-0000-0000-00000000000A", "00000000-0000-0000-0000-00000000000b"},
+		{"date", "2024-02-01", "2024-02-03"},
+		{"timestamptz", "2024-02-01 10:00:00.5Z", "2024-02-03 00:00Z"},
 	} {
 		db.Exec(t, fmt.Sprintf(`DROP TABLE IF EXISTS %[1]s; CREATE TABLE %[1]s (since integer, "Target" %[2]s, source %[2]s);
 			INSERT INTO %[1]s VALUES (1, '%[4]s', '%[3]s'), (2, NULL, '%[3]s')`, name, c.sqlType, c.a, c.b))
 		players := sourceRead(t, postgres.Source{URL: odd, Query: `SELECT unnest(ARRAY[source, "Target"]) AS player, 1 AS game, 1 AS action FROM ` + name + ` WHERE since = 1`}).Players.Text
 		if ends, err := tableOfTies(t, odd, name); err != nil || len(ends) != 2 || !slices.Contains(players, ends[0]) || !slices.Contains(players, ends[1]) {
 			t.Errorf("%s: the ties have %q (%v), and the actions %q", c.sqlType, ends, err, players)
-		}
-		if integer, _, err := (postgres.Ties{URL: odd, Table: name}).Inspect(t.Context()); err != nil || integer != c.integer {
-			t.Errorf("%s: integer is %t (%v)", c.sqlType, integer, err)
 		}
 	}
 }

@@ -34,7 +34,7 @@ func TestRowLevelSecurityIsToldOf(t *testing.T) {
 	if checked := s.must(s.on("check")...); !strings.Contains(checked.Stdout+checked.Stderr, warning) {
 		t.Errorf("check says %+v", checked)
 	}
-	if _, warnings, err := (postgres.Ties{URL: reader, Table: "ties"}).Inspect(t.Context()); err != nil || len(warnings) != 1 {
+	if warnings, err := (postgres.Ties{URL: reader, Table: "ties"}).Inspect(t.Context()); err != nil || len(warnings) != 1 {
 		t.Errorf("the ties have the warnings %q (%v)", warnings, err)
 	}
 	wantWarningIfFiltered := func(query string, filtered bool) {

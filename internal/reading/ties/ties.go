@@ -22,7 +22,7 @@ type Source interface {
 
 // inspected is a source that can warn of ties it may not see, as under row-level security.
 type inspected interface {
-	Inspect(ctx context.Context) (integer bool, warnings []string, err error)
+	Inspect(ctx context.Context) (warnings []string, err error)
 }
 
 // Read makes one pass over a source, and returns the ties between each table's
@@ -30,7 +30,7 @@ type inspected interface {
 // no table has any. Messages call the source by the flag that named it.
 func Read(ctx context.Context, source Source, flag string, tables ...schema.IDs) (ties [][]schema.Edge, warnings []string, err error) {
 	if source, ok := source.(inspected); ok {
-		if _, warnings, err = source.Inspect(ctx); err != nil {
+		if warnings, err = source.Inspect(ctx); err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", flag, err)
 		}
 	}

@@ -71,6 +71,10 @@ func describe(t *testing.T, pkg *types.Package) (lines []string) {
 		case *types.TypeName:
 			if fields, ok := object.Type().Underlying().(*types.Struct); ok {
 				add("type %s struct", name)
+				// A new slice or map in it would stop callers' == and map keys from compiling.
+				if types.Comparable(fields) {
+					add("type %s comparable", name)
+				}
 				for i := range fields.NumFields() {
 					if field := fields.Field(i); field.Exported() {
 						add("field %s.%s %s %s", name, field.Name(), spell(field.Type(), qualify), fields.Tag(i))
