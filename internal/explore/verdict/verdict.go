@@ -129,6 +129,8 @@ func found(run *schema.Run) []string {
 		return []string{fmt.Sprintf("Found %s, but the table cannot be told from noise, so do not rely on any.", edges)}
 	case run.ExpectedPrecision == nil:
 		sentences = []string{fmt.Sprintf("Found %s, of which %s are stronger than chance accounts for.", edges, percent(run.BeyondChance))}
+	case run.KnownTies > 0 && run.Edges >= run.KnownTies:
+		sentences = []string{foundBesideKnown(run)}
 	default:
 		text := fmt.Sprintf("Found %s. If the model holds, about %s of them (%s) are real", edges,
 			whole(int(math.Round(*run.ExpectedPrecision*float64(run.Edges)))), percent(*run.ExpectedPrecision))
@@ -149,6 +151,22 @@ func found(run *schema.Run) []string {
 			"against %.2g from the actions alone and %.2g from the known ties alone. Real ties that are not listed count as mistakes there.", hidden.Combined, hidden.ActionsAlone, hidden.GraphAlone))
 	}
 	return sentences
+}
+
+// foundBesideKnown judges only the new edges: the known ties are certain, and would flatter the share that is real.
+func foundBesideKnown(run *schema.Run) string {
+	added := run.Edges - run.KnownTies
+	if added == 0 {
+		return "Found no edge beyond the known ties."
+	}
+	realAdded := max(0, *run.ExpectedPrecision*float64(run.Edges)-float64(run.KnownTies))
+	text := fmt.Sprintf("Found %s: the %s and %s. If the model holds, about %s of the new ones (%s) are real",
+		count(run.Edges, "edge"), count(run.KnownTies, "known tie"), count(added, "new one"),
+		whole(int(math.Round(realAdded))), percent(realAdded/float64(added)))
+	if run.ExpectedRecall != nil {
+		text += fmt.Sprintf(", and the network has %s of all real ties", percent(*run.ExpectedRecall))
+	}
+	return text + "."
 }
 
 // sentence gives a clause its capital and its full stop.

@@ -17,13 +17,13 @@ func soundRun() *schema.Run {
 
 func TestVerdictOfARunWithEverything(t *testing.T) {
 	run := soundRun()
-	run.Events, run.KnownTies, run.PossibleTies, run.BetaStandardError = 50_000, 1, 9000, new(0.05)
+	run.Events, run.KnownTies, run.PossibleTies, run.BetaStandardError = 50_000, 1500, 9000, new(0.05)
 	run.Treatments = []schema.Treatment{{Description: "took out 2 common shocks"}}
 	run.HiddenTies = &schema.HiddenTies{Combined: 0.5, ActionsAlone: 0.25, GraphAlone: 0.125}
 	want := []string{
-		"Read a log of 50,000 actions by 1,200 players in 400 games, with 1 known tie and 9,000 possible ties.",
+		"Read a log of 50,000 actions by 1,200 players in 400 games, with 1,500 known ties and 9,000 possible ties.",
 		"Took out 2 common shocks.",
-		"Found 2,000 edges. If the model holds, about 1,940 of them (97%) are real, and those are 93% of all real ties.",
+		"Found 2,000 edges: the 1,500 known ties and 500 new ones. If the model holds, about 440 of the new ones (88%) are real, and the network has 93% of all real ties.",
 		"Beta, the strength of influence, is 0.5, give or take 0.098 (95% interval).",
 		"Known ties that were hidden as a test were found again with an average precision of 0.5, against 0.25 from the actions alone and 0.12 from the known ties alone. Real ties that are not listed count as mistakes there.",
 		"More games would add little. To see how well the model fits, test it on ties that you know with graphlearn evaluate --truth.",
@@ -65,5 +65,13 @@ func TestVerdictOfABatch(t *testing.T) {
 		if !strings.Contains(got, words) {
 			t.Errorf("want %q in: %s", words, got)
 		}
+	}
+}
+
+func TestKnownTiesAloneAreNoFinding(t *testing.T) {
+	run := soundRun()
+	run.KnownTies = run.Edges
+	if got := Of(run).Found; !slices.Equal(got, []string{"Found no edge beyond the known ties."}) {
+		t.Errorf("got %q", got)
 	}
 }
