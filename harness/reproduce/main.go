@@ -55,6 +55,7 @@ func (e experiment) answersTo(name string) bool {
 type study struct {
 	ctx        context.Context
 	docs, data string
+	seed       uint64
 }
 
 func main() {
@@ -72,6 +73,9 @@ func main() {
 			log.Printf("%s: skipped, as GRAPHLEARN_DATA is not set; its tables and figures stay as they are", e.name)
 		default:
 			start, used := time.Now(), processorTime()
+			if s.seed = freshSeed; e.ofPaper || e.name == "peers" {
+				s.seed = fixedSeed
+			}
 			e.run(s)
 			log.Printf("%s: done in %s (processor time %s)", e.name, time.Since(start).Round(time.Second), (processorTime() - used).Round(time.Second))
 		}

@@ -22,7 +22,7 @@ func (s *study) knownTies() {
 		{"india-villages/01", asTable, 1}, {"swiss-municipalities", asTable, 2}, {"traffic", asTable, 1.3}, {"pupils", asTable, 1.15},
 		{"lastfm", asLog, 1.3}, {"epinions", asLog, 1.3},
 	} {
-		g, random := s.readFolder(c.folder, c.shape), rand.New(rand.NewPCG(firstSeed, 0))
+		g, random := s.readFolder(c.folder, c.shape), rand.New(rand.NewPCG(fixedSeed, 0))
 		for _, tie := range g.truth.Edges {
 			if random.Float64() < 0.2 {
 				g.table.KnownTies = append(g.table.KnownTies, schema.Edge{Source: tie.Source, Target: tie.Target})
@@ -48,7 +48,7 @@ func (s *study) possibleTies() {
 		{players: 500, games: 20, falseTies: 1, runs: 200, leastCoverage: 0.9},
 	} {
 		games := s.play(c.runs, simulate.Settings{Players: c.players, Games: c.games, Degree: 8})
-		random := rand.New(rand.NewPCG(firstSeed, 0))
+		random := rand.New(rand.NewPCG(s.seed, 0))
 		for _, g := range games {
 			g.table.PossibleTies = withFalseTies(g, c.falseTies, random)
 		}

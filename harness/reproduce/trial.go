@@ -9,8 +9,13 @@ import (
 	"github.com/graphlearn/graphlearn/simulate"
 )
 
-// firstSeed is above every seed that the learners' constants were chosen on.
-const firstSeed = 40_000
+const (
+	// freshSeed is above every seed that the default learner was designed on. Raise it after
+	// changing the learner in answer to one of these experiments.
+	freshSeed = 60_000
+	// fixedSeed serves the paper's experiments, the draw of known ties, and the peers, whose answers are slow to get again.
+	fixedSeed = 40_000
+)
 
 var graphs = []simulate.Graph{simulate.ErdosRenyi, simulate.WattsStrogatz, simulate.BarabasiAlbert}
 
@@ -28,7 +33,7 @@ type game struct {
 func (s *study) play(count int, settings simulate.Settings) []game {
 	games := make([]game, count)
 	for g := range games {
-		settings.Seed = uint64(firstSeed + 1000*(1+slices.Index(graphs, settings.Graph)) + g)
+		settings.Seed = s.seed + uint64(1000*(1+slices.Index(graphs, settings.Graph))+g)
 		table, truth, err := simulate.Play(s.ctx, settings)
 		check(err)
 		games[g] = game{table, truth}
