@@ -105,7 +105,9 @@ func (p *Pipeline) latestRuns(ctx context.Context, prefix, labelPrefix string) (
 			return nil, err
 		}
 		for _, entry := range stored {
-			note(&entry.Run)
+			if hasLabelPrefix(entry, labelPrefix) {
+				note(&entry.Run)
+			}
 		}
 	}
 	return latest, nil

@@ -110,8 +110,12 @@ func (p *Pipeline) drop(ctx context.Context, network, labelPrefix string) (chang
 			return nil, err
 		}
 	}
-	if history != nil {
-		err = history.MarkDropped(ctx, network)
+	if history == nil {
+		return changes, nil
 	}
-	return changes, err
+	latest, err := history.Latest(ctx, network)
+	if err != nil || latest != nil && !hasLabelPrefix(latest, labelPrefix) {
+		return changes, err
+	}
+	return changes, history.MarkDropped(ctx, network)
 }

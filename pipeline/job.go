@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/graphlearn/graphlearn/connectors/file"
 	"github.com/graphlearn/graphlearn/connectors/neo4j"
 	"github.com/graphlearn/graphlearn/internal/failure/fault"
+	"github.com/graphlearn/graphlearn/internal/storage/store"
 	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -110,6 +112,14 @@ func (job Job) analysis() analysis.Options {
 type storedSettings struct {
 	recipe
 	Source string `json:"source,omitempty"`
+}
+
+// hasLabelPrefix reports whether a stored run was made for those labels. The store knows
+// a network by its name alone, so this keeps a drop from hiding one that the graph still has.
+func hasLabelPrefix(stored *store.Entry, prefix string) bool {
+	var settings storedSettings
+	_ = json.Unmarshal(stored.Settings, &settings) // damaged settings have no prefix
+	return settings.Target.LabelPrefix == prefix
 }
 
 // describe names a source, if it can name itself.

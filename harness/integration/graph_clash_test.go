@@ -78,6 +78,23 @@ func TestCheckFindsAClashWithTheUsersOwnLabels(t *testing.T) {
 	}
 }
 
+func TestADropUnderAnotherLabelPrefixLeavesTheHistory(t *testing.T) {
+	s := newSceneWithStore(t)
+	s.play("a", 1, simulate.Settings{Players: 8, Games: 12})
+	prefix := s.labelPrefix()
+	const shown = "SELECT count(*) FROM graphlearn.latest_runs"
+	s.sync("--label-prefix", prefix, "--learner", "correlation")
+	s.batch("sync", 0, "--label-prefix", prefix, "--learner", "correlation", "--window", "6")
+
+	s.expect(0, []string{"drop", "--network", s.network, "--all"}, "nothing to drop")
+	s.wantSQL(3, shown)
+	if batch := s.batch("sync", 0, "--learner", "correlation", "--window", "12", "--drop-absent", "--dry-run"); len(batch.Absent) > 0 {
+		t.Errorf("a batch without the prefix takes %q for its own", batch.Absent)
+	}
+	s.must("drop", "--network", s.network, "--all", "--label-prefix", prefix)
+	s.wantSQL(0, shown)
+}
+
 func TestCheckFindsWhatStopsEnriching(t *testing.T) {
 	s := newScene(t)
 	s.pg.Exec(t, `CREATE VIEW numbered AS SELECT part, player, game, sin(player * game) AS action
