@@ -35,7 +35,7 @@ type jsonLines struct {
 	lines     *bufio.Scanner
 	names     []string
 	positions map[string]int
-	// storesFractions: see [findings].
+	// storesFractions says that some JSON number had a decimal point.
 	storesFractions bool
 }
 

@@ -31,9 +31,10 @@ func (t Ties) Validate() error {
 }
 
 // tiesQuery returns a row for each node, which costs the server far less than one
-// for each relationship. The last column names a network whose learned edge is
-// among them: such an edge and its node both bear the name, the node under the
-// marker if it is enriched, and beside its benefit if it is a Player.
+// for each relationship. The last column is null unless graphlearn wrote one of
+// the node's relationships, and then names its network. A user's relationship may also
+// have a network and a weight, so the node must belong to that network too: a user's
+// node by its marker property, and a Player by its network and its benefit.
 const tiesQuery = `MATCH (n:<label>) WHERE n.<key> IS NOT NULL
 	RETURN n.<key>, [(n)-[:<type>]->(o:<label>) WHERE o.<key> IS NOT NULL | o.<key>],
 	head([(n)-[r:<type>]->() WHERE r.network IS NOT NULL AND r.weight IS NOT NULL AND any(name IN keys(n) WHERE

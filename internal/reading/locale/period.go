@@ -152,7 +152,7 @@ func (p *Periods) readEitherWay(w *written, text string) (t time.Time, year year
 func (p *Periods) readDigits(digits string) (time.Time, error) {
 	layout := "20060102150405"
 	n := len(digits)
-	// A date to the minute is as long as milliseconds before 2001, and as those it would be in 1976.
+	// 202401310959 could also be Unix milliseconds, but only of the year 1976.
 	if n == 12 && strings.HasPrefix(digits, "20") {
 		if t, err := time.Parse(layout[:n], digits); err == nil {
 			return t, nil
