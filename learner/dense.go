@@ -157,8 +157,10 @@ func (t *denseTable) useNull(factors int) *permutationNull {
 
 func (t *denseTable) judge(ctx context.Context) error {
 	t.useNull(t.fit.Factors())
+	var lead float64
 	if t.given.PossibleTies != nil {
-		t.judgePossibleTies()
+		lead = t.fit.LeadOverRewired()
+		t.judgePossibleTies(lead)
 	} else if err := t.warnOfOtherSign(ctx); err != nil {
 		return err
 	}
@@ -166,7 +168,7 @@ func (t *denseTable) judge(ctx context.Context) error {
 	if t.fit.Signs == residual.Substitutes {
 		sign = -1
 	}
-	if err := t.compareWithChance(ctx, sign); err != nil || t.settings.Bootstrap == 0 {
+	if err := t.compareWithChance(ctx, sign, lead); err != nil || t.settings.Bootstrap == 0 {
 		return err
 	}
 	// The treated games have no memory left, so they can be drawn one by one.
@@ -177,11 +179,11 @@ func (t *denseTable) judge(ctx context.Context) error {
 	})
 }
 
-func (t *denseTable) judgePossibleTies() {
+func (t *denseTable) judgePossibleTies(lead float64) {
 	if t.Fit.Beta != 0 {
 		t.Assessment.BetaStandardError = new(math.Abs(t.Fit.Beta) * t.fit.RelativeError())
 	}
-	t.warnOfRewired(t.fit.LeadOverRewired())
+	t.warnOfRewired(lead)
 }
 
 // warnOfRewired takes the possible ties' lead over a rewired copy of them, in standard deviations.

@@ -16,7 +16,8 @@ const fewBeyondChance = 0.1
 
 // compareWithChance sets the network beside the permutation null. Under FDR it removes edges.
 // sign is beta's, so that a weight times it has the sign that its players' correlation should have.
-func (r *run) compareWithChance(ctx context.Context, sign float64) error {
+// lead is the possible ties' lead over a rewired copy of them in standard deviations, or 0.
+func (r *run) compareWithChance(ctx context.Context, sign, lead float64) error {
 	r.settings.announce("comparing with chance")
 	if r.settings.FDR > 0 {
 		q, err := r.null.qValues(ctx, r.Network.Edges, sign)
@@ -37,6 +38,9 @@ func (r *run) compareWithChance(ctx context.Context, sign float64) error {
 	// Rounded, as they are estimates.
 	r.Fit.Signal, r.Fit.BeyondChance = math.Round(10*verdict.Signal)/10, math.Round(1000*verdict.BeyondChance)/1000
 	switch {
+	case lead >= evidence.Significant:
+		// The null searches all pairs, so it misses what a few games show of the given ones.
+		r.Fit.Signal = max(r.Fit.Signal, math.Round(10*lead)/10)
 	case verdict.Signal < evidence.Significant:
 		r.warn("no signal: beyond what all players share, the table looks like itself with each player's games shuffled "+
 			"(%.1f standard deviations apart), so its edges may all be chance; add games", verdict.Signal)

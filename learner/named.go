@@ -124,7 +124,7 @@ func (r *run) judgeByName(ctx context.Context, found *learned, plan *treat.Plan)
 		// Runs of this length keep most memory and short cycles, and are still many.
 		block = int(math.Sqrt(float64(k)))
 	}
-	if err := r.compareWithChance(ctx, found.settings.sign()); err != nil || r.settings.Bootstrap == 0 {
+	if err := r.compareWithChance(ctx, found.settings.sign(), 0); err != nil || r.settings.Bootstrap == 0 {
 		return err
 	}
 	resampled := *r.table
