@@ -70,16 +70,7 @@ func describe(t *testing.T, pkg *types.Package) (lines []string) {
 			add("const %s %s = %s", name, spell(object.Type(), qualify), value)
 		case *types.TypeName:
 			if fields, ok := object.Type().Underlying().(*types.Struct); ok {
-				add("type %s struct", name)
-				// A new slice or map in it would stop callers' == and map keys from compiling.
-				if types.Comparable(fields) {
-					add("type %s comparable", name)
-				}
-				for i := range fields.NumFields() {
-					if field := fields.Field(i); field.Exported() {
-						add("field %s.%s %s %s", name, field.Name(), spell(field.Type(), qualify), fields.Tag(i))
-					}
-				}
+				describeStruct(add, name, fields, qualify)
 			} else {
 				// An interface is one line, since a new method would break its implementations.
 				add("type %s %s", name, spell(object.Type().Underlying(), qualify))
@@ -96,6 +87,19 @@ func describe(t *testing.T, pkg *types.Package) (lines []string) {
 		}
 	}
 	return lines
+}
+
+func describeStruct(add func(format string, args ...any), name string, fields *types.Struct, qualify types.Qualifier) {
+	add("type %s struct", name)
+	// A new slice or map in it would stop callers' == and map keys from compiling.
+	if types.Comparable(fields) {
+		add("type %s comparable", name)
+	}
+	for i := range fields.NumFields() {
+		if field := fields.Field(i); field.Exported() {
+			add("field %s.%s %s %s", name, field.Name(), spell(field.Type(), qualify), fields.Tag(i))
+		}
+	}
 }
 
 // spell leaves out the names of a function's parameters, which are free to change.
