@@ -99,7 +99,7 @@ func (t *denseTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 	if count := t.fit.Factors(); count > 0 || t.commonShock {
 		t.Fit.Normalize = string(Factor)
 		t.recordTreatments([]treat.Finding{{
-			Name: "factors", Found: fmt.Sprintf("many players follow common shocks that no sparse network explains (%d found)", max(1, count)), Done: "those were taken out",
+			Name: "factors", Found: fmt.Sprintf("many players move together in ways that the network does not explain, as under common shocks (%d found)", max(1, count)), Done: "those were taken out",
 		}})
 	}
 	if t.settings.Normalize != "" {

@@ -62,6 +62,10 @@ func (t *eventTable) weigh(ctx context.Context) (*weighed.Pairs, error) {
 		t.warn("the games are so crowded that only %.0f%% of the log could be searched for pairs, so many ties may be missed: "+
 			"use finer games, such as products in place of categories, or give --possible-ties", 100*found.Searched)
 	}
+	if found.Signal < evidence.Significant && t.given.PossibleTies == nil {
+		// Strangers would give the same pairs, as where a log has only a few games.
+		clear(found.Probability)
+	}
 	// Known ties change which are missed, so that step comes after them.
 	if t.given.KnownTies == nil {
 		standInForMissedTies(&found.Pairs, found.BestCut())
@@ -96,13 +100,13 @@ func (t *eventTable) compareWithStrangers() {
 		t.keepDiscoveries(q)
 	}
 	// Rounded, as they are estimates.
-	t.Fit.Signal = math.Round(10*t.found.Signal) / 10
+	t.Fit.Signal = math.Round(10*max(0, t.found.Signal)) / 10
 	if len(t.Network.Edges) > 0 {
 		t.Fit.BeyondChance = math.Round(1000*stat.Mean(t.probabilities(), nil)) / 1000
 	}
 	if t.found.Signal < evidence.Significant {
 		t.warn("no signal: the log looks like one of strangers who are as active, in games that are as popular "+
-			"(%.1f standard deviations apart), so its edges may all be chance; add rows", t.found.Signal)
+			"(%.1f standard deviations apart), so its edges may all be chance; add rows", max(0, t.found.Signal))
 	}
 }
 

@@ -41,6 +41,8 @@ func (r *run) addKnownTies(ctx context.Context, pairs *weighed.Pairs) (*weighed.
 	r.Assessment.HiddenTies = found.Hidden
 	const unused = "they are published, and the other edges rest on the actions alone"
 	switch {
+	case len(known) == 0:
+		r.warn("none of the known ties is between these players, so the edges rest on the actions alone")
 	case found.Hidden == nil:
 		r.warn("too few known ties to learn from (%d, and it takes %d): %s", len(known), knownties.Fewest, unused)
 	case !found.Helped:

@@ -12,6 +12,7 @@ import (
 
 	"github.com/graphlearn/graphlearn/harness/testenv"
 	"github.com/graphlearn/graphlearn/internal/storage/store"
+	"github.com/graphlearn/graphlearn/learner"
 	"github.com/graphlearn/graphlearn/pipeline"
 	"github.com/graphlearn/graphlearn/schema"
 	"github.com/graphlearn/graphlearn/simulate"
@@ -25,7 +26,8 @@ func TestStoreGivesBackWhatItWasGiven(t *testing.T) {
 	}
 	table.Players = schema.IDs{Text: []string{`'; DROP TABLE runs; --`, "007", "NULL", `\N`, "a\tb\nc", `{"😀"}`}}
 	table.Properties = []schema.Property{{Name: `it's "mixed"`, Values: []any{"2", int64(math.MaxInt64), 2.0, 1e300, true, nil}}}
-	job := pipeline.Job{Source: pipeline.FromTable(table)}
+	// The default would publish no edge from so few games.
+	job := pipeline.Job{Source: pipeline.FromTable(table), Settings: learner.Settings{Learner: learner.Independent}}
 	job.Target.Network = "it's 100% `odd`"
 	p := pipeline.New(pipeline.Config{Store: s.pg.URL})
 	defer p.Close()

@@ -80,11 +80,12 @@ func (f *Fit) shrinkFactors(ceiling float64) {
 	for component, strength := range c.leading.Strengths[:c.admitted] {
 		fourths := 0.0
 		for i := range f.N {
-			fourths += math.Pow(loadings[i*c.admitted+component]*loadings[i*c.admitted+component]/strength, 2)
+			share := loadings[i*c.admitted+component] * loadings[i*c.admitted+component] / strength
+			fourths += share * share
 		}
 		// What so few players follow takes no more edges to explain than it has loadings. The count is the participation ratio.
 		if fewest := min(6, float64(f.N)/5); 1/fourths >= fewest {
-			c.gains[component] = min(1, math.Sqrt(f.noiseStrength()/strength))
+			c.gains[component] = min(1, math.Sqrt((1+f.keptStrength)/strength))
 		}
 	}
 	if c.admitted == 0 {
@@ -95,9 +96,6 @@ func (f *Fit) shrinkFactors(ceiling float64) {
 	c.leading.Scale(f.r, c.gains)
 	c.leading.Resize(min(c.admitted+factor.Spare, f.k))
 }
-
-// noiseStrength is what a factor is shrunk to: 1 for the players' own variance along it, and the share of one game in all of theirs.
-func (f *Fit) noiseStrength() float64 { return 1 + float64(f.N)/f.Freedom }
 
 // Factors is the number of common factors that are taken out.
 func (f *Fit) Factors() (count int) {

@@ -34,16 +34,12 @@ func (f *Fit) Predict(games []float64) []float64 {
 	sparse.System{G: sparse.FromEdges(n, edges, 1), Scale: 1}.Mul(r, x, k)
 	squares, plain := columnSquares(r, k), columnSquares(games, k)
 	if gains := f.common.gains; len(gains) > 0 {
+		// The shrunk residuals have a strength of 1 on each factor, so its loadings are a unit vector.
 		loadings := f.common.leading.Loadings(f.r, len(gains))
 		for c, gain := range gains {
-			if gain == 1 {
-				continue
-			}
-			// The shrunk loadings have the strength of noise, of which new games share only the 1.
-			gain /= math.Sqrt(f.noiseStrength())
 			along := make([]float64, k)
 			for i := range n {
-				floats.AddScaled(along, loadings[i*len(gains)+c]/math.Sqrt(f.noiseStrength()), r[i*k:][:k])
+				floats.AddScaled(along, loadings[i*len(gains)+c], r[i*k:][:k])
 			}
 			floats.Mul(along, along)
 			floats.AddScaled(squares, gain*gain-1, along)

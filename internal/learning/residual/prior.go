@@ -114,7 +114,7 @@ func (f *Fit) estimatePrior() {
 		return
 	}
 	// A tie that closes a triangle mostly closes two, so that is where the slope is taken.
-	closure := f.prior.coefficients[1] / math.Pow(1+2.0/saturation, 2)
+	closure := f.prior.coefficients[1] / ((1 + 2.0/saturation) * (1 + 2.0/saturation))
 	f.prior.graph = newProbableGraph(f.N, f.pairs, closure)
 	f.add(f.prior.graph.openTriangles(f.Threads))
 	before := make([]float64, len(f.pairs))

@@ -100,8 +100,10 @@ type Fit struct {
 	players []player
 	// runaway says that the last pass took the weights past instability, and retreated that the fit then gave up on them.
 	runaway, retreated bool
-	kurtoses           []float64
-	common             common
+	// keptStrength is what a factor keeps beyond the 1 that unrelated players have along any direction.
+	keptStrength float64
+	kurtoses     []float64
+	common       common
 
 	pairs    []pair
 	schedule schedule
@@ -137,6 +139,8 @@ func Whiten(table Table, mostFactors int, threads parallel.Threads) []float64 {
 		return table.Rows
 	}
 	f := &Fit{Table: table, Options: Options{MostFactors: mostFactors, Threads: threads}, k: len(table.Rows) / table.N}
+	// A factor that is shrunk further leaves the table a game short, which a permutation null would take for signal.
+	f.keptStrength = float64(f.N) / f.Freedom
 	f.begin()
 	return f.x
 }

@@ -93,7 +93,7 @@ func TestPredictMatchesDenseAlgebra(t *testing.T) {
 			direction := mat.NewDense(n, len(f.common.gains), f.common.leading.Loadings(f.r, len(f.common.gains))).ColView(c)
 			var along mat.VecDense
 			along.MulVec(whitening.T(), direction)
-			whitening.RankOne(whitening, (gain/math.Sqrt(f.noiseStrength())-1)/f.noiseStrength(), direction, &along)
+			whitening.RankOne(whitening, gain-1, direction, &along)
 		}
 		random, game := rand.New(rand.NewPCG(1, 2)), mat.NewVecDense(n, nil)
 		for i := range n {
