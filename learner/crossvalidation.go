@@ -87,7 +87,8 @@ func (t *denseTable) try(ctx context.Context, c candidate, fold *heldout.Fold) (
 func (t *denseTable) recordCandidates(candidates []candidate, scores comparison, chosen candidate) {
 	for _, c := range candidates {
 		if scores[c] != nil {
-			mean := math.Round(1e4*stat.Mean(scores[c], nil)) / 1e4
+			// By way of an integer, since a -0 would not come back from the history as it went in.
+			mean := float64(int64(math.Round(1e4*stat.Mean(scores[c], nil)))) / 1e4
 			t.Assessment.Candidates = append(t.Assessment.Candidates, schema.Candidate{Name: c.String(), Score: mean, Chosen: c == chosen})
 		}
 	}
