@@ -241,7 +241,7 @@ func TestReportOfALogWithKnownAndNegativeTies(t *testing.T) {
 	}}
 	tab := openReport(t, folderOf(t, network, run))
 	tab.screenshot("log")
-	for selector, want := range map[string]string{"#verdict h2": "(86%) are real", "#legend": "known tiefound tiesubstitutes", "#found-ties": "86%", "#totals": "known ties54"} {
+	for selector, want := range map[string]string{"#verdict h2": "about 84 of the new ones (79%) are real", "#legend": "known tiefound tiesubstitutes", "#found-ties": "86%", "#totals": "known ties54"} {
 		if got := tab.text(selector); !strings.Contains(got, want) {
 			t.Errorf("%s says %q, want %q", selector, got, want)
 		}
