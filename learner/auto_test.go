@@ -114,7 +114,7 @@ func TestAutoIsAheadOfCorrelationOnTheUSAndSwissTables(t *testing.T) {
 	}
 }
 
-// Level means equal to three decimals. docs/accuracy.md has the fourth, in which auto is behind.
+// Level means equal to three decimals. In the fourth, auto is behind.
 func TestAutoIsLevelWithCorrelationOnTheVillages(t *testing.T) {
 	dirs, err := filepath.Glob(filepath.Join(datasets.Path(t, "india-villages"), "[0-9][0-9]"))
 	if err != nil || len(dirs) != 12 {

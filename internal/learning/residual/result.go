@@ -15,6 +15,9 @@ import (
 // SampledPairs is a fixed random sample of all pairs, or all of them.
 func (f *Fit) SampledPairs() [][2]int32 { return f.null.sample }
 
+// Spread is that of strangers' z-scores. It is 1 where the model holds, and more where it does not.
+func (f *Fit) Spread() float64 { return f.null.spread }
+
 // Crowded reports whether the fit has clearly more ties than its prior allows for, and is unsure which they are.
 func (f *Fit) Crowded() bool {
 	const clearly, sure = 1.2, 0.8
