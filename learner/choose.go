@@ -2,11 +2,14 @@ package learner
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/heldout"
 	"github.com/graphlearn/graphlearn/internal/learning/residual"
+	"github.com/graphlearn/graphlearn/internal/learning/treat"
 )
 
 // clearLead is the standard errors by which held-out games must favour a candidate, so
@@ -41,8 +44,41 @@ func (t *denseTable) chooseAndFit(ctx context.Context) error {
 		}
 	}
 	if best.signs == residual.Complements && t.findsFactors() && t.fit.Factors() == 0 && t.fit.Crowded() {
-		return t.preferShock(ctx, best)
+		if err := t.preferShock(ctx, best); err != nil {
+			return err
+		}
 	}
+	if best.signs == residual.Substitutes || !t.findsFactors() || t.given.PossibleTies != nil {
+		return nil
+	}
+	return t.preferGroupShocks(ctx, best)
+}
+
+// preferGroupShocks is for a network that mostly consists of cliques.
+func (t *denseTable) preferGroupShocks(ctx context.Context, c candidate) error {
+	// Groups that ran together come apart once their neighbours' shocks are out.
+	const rounds = 3
+	var groups []factor.Shock
+	for round := range rounds {
+		found := t.fit.Cliques(round > 0)
+		if found == nil {
+			break
+		}
+		groups, t.treated.Shocks, t.null = append(groups, found...), slices.Concat(t.treated.Shocks, found), nil
+		t.fit = residual.New(t.treated, t.options(c))
+		if err := t.fit.Run(ctx); err != nil {
+			return err
+		}
+	}
+	if groups == nil {
+		return nil
+	}
+	first := groups[0].Players
+	t.recordTreatments([]treat.Finding{{
+		Name: "groups", Done: "what each group shares was taken out, which --no-treatment would publish as ties among all its members",
+		Found: fmt.Sprintf("%d groups of players each move as one, as under a region's shock, such as %s", len(groups),
+			treat.Examples(len(first), func(p int) string { return strconv.Quote(t.given.Players.Text[t.data.players[first[p]]]) })),
+	}})
 	return nil
 }
 

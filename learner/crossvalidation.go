@@ -56,7 +56,9 @@ func (t *denseTable) crossValidate(ctx context.Context, candidates []candidate) 
 		return nil, nil
 	}
 	threads := t.settings.threads()
-	folds := heldout.Split(residual.Whiten(t.treated, 0, threads), t.treated.N, threads)
+	table := t.treated
+	table.Rows = t.source.Completed()
+	folds := heldout.Split(residual.Whiten(table, 0, threads), t.treated.N, threads)
 	// Each trial is one candidate on one fold.
 	trials, errs := make([][]float64, len(candidates)*len(folds)), make([]error, len(candidates)*len(folds))
 	threads.For(len(trials), 1, func(_, trial, _ int) {
@@ -71,7 +73,7 @@ func (t *denseTable) crossValidate(ctx context.Context, candidates []candidate) 
 	return scores, cmp.Or(ctx.Err(), errors.Join(errs...))
 }
 
-// try gives each held-out game's score for one action.
+// try fits a candidate to a fold, and returns each held-out game's log likelihood divided by the number of players.
 func (t *denseTable) try(ctx context.Context, c candidate, fold *heldout.Fold) ([]float64, error) {
 	games := float64(len(fold.Learn) / fold.Players)
 	table := residual.Table{Rows: fold.Learn, N: fold.Players, Games: games, Freedom: max(1, games*t.treated.Freedom/t.treated.Games)}

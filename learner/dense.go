@@ -18,11 +18,11 @@ import (
 // denseTable is the default learner's weigher for a table that has every player's action in every game.
 type denseTable struct {
 	*run
-	plan        *treat.Plan
-	data        *prepared
-	treated     residual.Table
-	shuffleable func(matrix []float64) [][]float64
-	fit         *residual.Fit
+	plan    *treat.Plan
+	data    *prepared
+	treated residual.Table
+	source  *treat.Treated
+	fit     *residual.Fit
 	// nullFactors is how many factors were taken out of the table that the permutation null sees.
 	nullFactors int
 	// commonShock says that one shock was preferred to a crowded network, and shockInDoubt that one predicts as well as the network.
@@ -53,7 +53,7 @@ func (t *denseTable) treat(ctx context.Context) error {
 	if err := t.data.checkIdle(); err != nil {
 		return err
 	}
-	t.treated, t.shuffleable = residualTable(treated), treated.Shuffleable
+	t.treated, t.source = residualTable(treated), treated
 	if how := t.settings.Normalize; how == Factor || how == Standard {
 		t.treated.Shocks = append(t.treated.Shocks, factor.Common(t.data.n))
 	}
@@ -149,7 +149,7 @@ func (t *denseTable) options(c candidate) residual.Options {
 // useNull makes the permutation null see the treated table without so many factors.
 func (t *denseTable) useNull(factors int) *permutationNull {
 	if t.null == nil || t.nullFactors != factors {
-		rows := t.shuffleable(residual.Whiten(t.treated, factors, t.settings.threads()))
+		rows := t.source.Shuffleable(residual.Whiten(t.treated, factors, t.settings.threads()))
 		t.null, t.nullFactors = newNull(rows, t.data.rows(), t.settings.threads()), factors
 	}
 	return t.null

@@ -106,7 +106,7 @@ func (t *eventTable) compareWithStrangers() {
 	}
 	if t.found.Signal < evidence.Significant {
 		t.warn("no signal: the log looks like one of strangers who are as active, in games that are as popular "+
-			"(%.1f standard deviations apart), so its edges may all be chance; add rows", max(0, t.found.Signal))
+			"(%.1f standard deviations apart), so any edge may be chance; add rows", max(0, t.found.Signal))
 	}
 }
 

@@ -43,7 +43,7 @@ func (r *run) compareWithChance(ctx context.Context, sign, lead float64) error {
 		r.Fit.Signal = max(r.Fit.Signal, math.Round(10*lead)/10)
 	case verdict.Signal < evidence.Significant:
 		r.warn("no signal: beyond what all players share, the table looks like itself with each player's games shuffled "+
-			"(%.1f standard deviations apart), so its edges may all be chance; add games", verdict.Signal)
+			"(%.1f standard deviations apart), so any edge may be chance; add games", verdict.Signal)
 	case len(r.Network.Edges) > 0 && verdict.BeyondChance < fewBeyondChance:
 		r.warn("weak signal: under %.0f%% of the edges are stronger than chance accounts for; add games, or keep the sure ones with --fdr",
 			math.Floor(100*verdict.BeyondChance)+1)

@@ -60,6 +60,44 @@ func TestEachDepartureIsFoundAndTreated(t *testing.T) {
 	}
 }
 
+func TestDeparturesThatSimulateLacks(t *testing.T) {
+	const k = 500
+	random := rand.New(rand.NewPCG(1, 2))
+	normals := make([]float64, 100*k)
+	for place := range normals {
+		normals[place] = random.NormFloat64()
+	}
+	for want, change := range map[string]func(i, game int, action float64) float64{
+		// Sixteen small regions, whose members are far apart in the network.
+		"groups": func(i, game int, action float64) float64 { return action + normals[i%16*k+game] },
+		// A third of the players join late, and are 0 until then.
+		"absences": func(i, game int, action float64) float64 {
+			if i%3 == 0 && game < 20+2*i {
+				return 0
+			}
+			return action + 5 + float64(i%7)
+		},
+		// Half of them join late, with gaps until then, under a common shock.
+		"factors": func(i, game int, action float64) float64 {
+			if i%2 == 0 && game < 3*i {
+				return math.NaN()
+			}
+			return action + 2*normals[game]
+		},
+		"cycles":     func(i, game int, action float64) float64 { return action + 2*normals[i*k+game%52] },
+		"logarithms": func(i, game int, action float64) float64 { return math.Exp(0.2*action + float64(i%5*game)/k) },
+	} {
+		table, truth := departed(t, 0)
+		for cell, action := range table.Actions {
+			table.Actions[cell] = change(cell/k, cell%k, action)
+		}
+		result := learned(t, table, learner.Settings{})
+		if got := recovered(result, truth); got.f1 < 0.88 || !strings.Contains(treatments(result), want) {
+			t.Errorf("%v after %q, want %q", got, treatments(result), want)
+		}
+	}
+}
+
 func TestSignedSkewGetsNormalScores(t *testing.T) {
 	table, truth := departed(t, 0)
 	for cell, action := range table.Actions {
@@ -117,6 +155,17 @@ func TestCopiesAndCorrelationMatricesAreNamed(t *testing.T) {
 	matrix, _ := simulated(t, simulate.Settings{Games: 20})
 	for cell := range matrix.Actions {
 		matrix.Actions[cell] = stat.Correlation(table.Row(cell/20), table.Row(cell%20), nil)
+	}
+	shares, _ := simulated(t, simulate.Settings{Departures: simulate.Lognormal})
+	sums := make([]float64, 50)
+	for i := range 20 {
+		floats.Add(sums, shares.Row(i))
+	}
+	for i := range 20 {
+		floats.Div(shares.Row(i), sums)
+	}
+	if result := learned(t, shares, learner.Settings{}); !warned(result, "shares of a whole") {
+		t.Errorf("got %q", result.Warnings)
 	}
 	floats.ScaleTo(table.Row(6), 3, table.Row(1))
 	for _, method := range []learner.Method{learner.Auto, learner.Independent} {

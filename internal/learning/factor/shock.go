@@ -2,6 +2,7 @@ package factor
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -35,11 +36,16 @@ func (s Shock) Scale(x []float64, k int, gain float64) {
 	}
 }
 
+// Among is the shock that these players share alike.
+func Among(players []int) Shock {
+	return Shock{Players: players, Exposures: slices.Repeat([]float64{1 / math.Sqrt(float64(len(players)))}, len(players))}
+}
+
 // Common is the shock that all of n players share.
 func Common(n int) Shock {
-	shock := Shock{Players: make([]int, n), Exposures: make([]float64, n)}
-	for i := range n {
-		shock.Players[i], shock.Exposures[i] = i, 1/math.Sqrt(float64(n))
+	players := make([]int, n)
+	for i := range players {
+		players[i] = i
 	}
-	return shock
+	return Among(players)
 }

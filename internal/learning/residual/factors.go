@@ -83,7 +83,8 @@ func (f *Fit) shrinkFactors(ceiling float64) {
 			share := loadings[i*c.admitted+component] * loadings[i*c.admitted+component] / strength
 			fourths += share * share
 		}
-		// What so few players follow takes no more edges to explain than it has loadings. The count is the participation ratio.
+		// A component that only a handful of players follow is left to the network, which explains it with a few edges.
+		// 1/fourths is the participation ratio: the effective number of those players.
 		if fewest := min(6, float64(f.N)/5); 1/fourths >= fewest {
 			c.gains[component] = min(1, math.Sqrt((1+f.keptStrength)/strength))
 		}

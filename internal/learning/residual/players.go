@@ -24,13 +24,13 @@ type player struct {
 	response float64
 	// doubt is the sum of the posterior variances of its pairs' true z-scores.
 	doubt float64
-	// perron is its entry of the leading eigenvector of |W|.
-	perron float64
+	// reach is its entry of the vector by which keepStable bounds the radius.
+	reach float64
 }
 
 func (f *Fit) begin() {
 	f.x, f.r = make([]float64, len(f.Rows)), make([]float64, len(f.Rows))
-	f.players = slices.Repeat([]player{{scale: 1, response: 1, perron: 1}}, f.N)
+	f.players = slices.Repeat([]player{{scale: 1, response: 1, reach: 1}}, f.N)
 	f.common = common{shockGains: slices.Repeat([]float64{1}, len(f.Shocks))}
 	f.refresh()
 	for round := 0; round < scaleRounds && len(f.Shocks) > 0; round++ {
@@ -156,7 +156,7 @@ func (f *Fit) keepStable() (shrunk bool) {
 	}
 	v, image := make([]float64, f.N), make([]float64, f.N)
 	for i, p := range f.players {
-		v[i] = p.perron
+		v[i] = p.reach
 	}
 	// v tends to a multiple of (I - |W| / StableRadius)⁻¹ 1, which passes the bound wherever W is stable.
 	for range steps {
@@ -167,7 +167,7 @@ func (f *Fit) keepStable() (shrunk bool) {
 	}
 	g.Mul(image, v, 1)
 	for i := range v {
-		f.players[i].perron, image[i] = v[i], max(1, image[i]/(StableRadius*v[i]))
+		f.players[i].reach, image[i] = v[i], max(1, image[i]/(StableRadius*v[i]))
 	}
 	for e := range f.pairs {
 		p := &f.pairs[e]

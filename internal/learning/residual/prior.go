@@ -24,8 +24,6 @@ type prior struct {
 	graph        *probableGraph
 	// ties is the expected number of ties among all pairs, once it has been estimated.
 	ties float64
-	// logBayesFactor compares there being a network with there being none.
-	logBayesFactor float64
 }
 
 // features are 1, a pair's common neighbours, and its players' degrees.
@@ -107,7 +105,7 @@ func (f *Fit) estimatePrior() {
 	}
 	if f.Possible != nil {
 		estimate := f.estimateTies(nil)
-		f.ties, f.prior.coefficients[0], f.prior.logBayesFactor = estimate.Ties, estimate.LogOdds, estimate.LogBayesFactor
+		f.ties, f.prior.coefficients[0] = estimate.Ties, estimate.LogOdds
 		for e := range f.pairs {
 			f.pairs[e].logPrior = estimate.LogOdds
 		}
@@ -129,7 +127,7 @@ func (f *Fit) estimatePrior() {
 	first := f.prior.ties == 0
 	f.estimateOdds(all)
 	for e := range f.pairs {
-		// Neighbours answer a change of odds with the opposite change, so after the first estimate it goes halfway.
+		// Pairs' priors depend on each other's probabilities, and would oscillate if they moved all the way at once.
 		if f.pairs[e].logPrior = f.prior.coefficients.dot(all[e]); !first {
 			f.pairs[e].logPrior = (f.pairs[e].logPrior + before[e]) / 2
 		}

@@ -30,10 +30,13 @@ func (f *Fit) Resample(table Table, games []int) *weighed.Pairs {
 		// Without a length, the first refresh keeps these scales.
 		again.players[i].scale, again.players[i].length = f.players[i].scale, 0
 	}
-	for range passes {
+	for pass := range passes {
 		again.refresh()
 		again.pass(again.posteriorMean, true)
 		again.keepStable()
+		if pass == passes/2 && again.Factors() < f.Factors() {
+			again.admitOtherFactors()
+		}
 	}
 	return again.Weighed()
 }

@@ -139,7 +139,8 @@ func Whiten(table Table, mostFactors int, threads parallel.Threads) []float64 {
 		return table.Rows
 	}
 	f := &Fit{Table: table, Options: Options{MostFactors: mostFactors, Threads: threads}, k: len(table.Rows) / table.N}
-	// A factor that is shrunk further leaves the table a game short, which a permutation null would take for signal.
+	// Each factor keeps the strength of one ordinary game. Without it the rows would span fewer
+	// dimensions than their shuffles do, which a permutation null would take for signal.
 	f.keptStrength = float64(f.N) / f.Freedom
 	f.begin()
 	return f.x

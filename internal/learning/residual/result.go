@@ -18,14 +18,20 @@ func (f *Fit) SampledPairs() [][2]int32 { return f.null.sample }
 // Spread is that of strangers' z-scores. It is 1 where the model holds, and more where it does not.
 func (f *Fit) Spread() float64 { return f.null.spread }
 
-// Crowded reports whether the fit has clearly more ties than its prior allows for, and is unsure which they are.
-func (f *Fit) Crowded() bool {
-	const clearly, sure = 1.2, 0.8
-	ties, squares := f.listedTies(), 0.0
+// Sure reports whether the ties that the fit expects are, on average, likely ones.
+func (f *Fit) Sure() bool {
+	const likely = 0.8
+	squares := 0.0
 	for _, p := range f.pairs {
 		squares += p.probability * p.probability
 	}
-	return f.Possible == nil && ties > clearly*f.mostShare()*f.allPairs() && squares < sure*ties
+	return squares > likely*f.listedTies()
+}
+
+// Crowded reports whether the fit has clearly more ties than its prior allows for, and is unsure which they are.
+func (f *Fit) Crowded() bool {
+	const clearly = 1.2
+	return f.Possible == nil && f.listedTies() > clearly*f.mostShare()*f.allPairs() && !f.Sure()
 }
 
 // Weighed returns the pairs of a finished fit.

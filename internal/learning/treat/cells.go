@@ -139,3 +139,37 @@ func mayHaveWild(row []float64) bool {
 	}
 	return farthest > min(5, float64(len(row))/4)*sizes/float64(len(row))
 }
+
+// maskAbsences turns into gaps the long runs of one value in a player who otherwise hardly repeats
+// itself, such as the zeros before a customer joined. Players who are absent together would seem tied.
+func (s *sheet) maskAbsences() {
+	// Where one game in twenty repeats the last, a run of this length is not chance.
+	const shortest, mostRepeats = 10, 0.05
+	found := make([]bool, s.n())
+	s.eachRow(func(r int, row []float64) {
+		var runs [][]float64
+		absent, repeats := 0, 0
+		for first, last := 0, 1; first < s.k; first, last = last, last+1 {
+			for last < s.k && row[last] == row[first] {
+				last++
+			}
+			if last-first >= shortest {
+				runs, absent = append(runs, row[first:last]), absent+last-first
+			} else {
+				repeats += last - first - 1
+			}
+		}
+		// The rest must be long enough to show that it hardly repeats.
+		if rest := float64(s.k - absent); absent > 0 && rest*mostRepeats >= 1 && float64(repeats) <= mostRepeats*rest {
+			found[r] = true
+			for _, run := range runs {
+				floats.AddConst(math.NaN(), run)
+			}
+		}
+	})
+	for r, absent := range found {
+		if absent {
+			s.absentees = append(s.absentees, s.players[r])
+		}
+	}
+}

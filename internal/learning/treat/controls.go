@@ -53,8 +53,8 @@ func explainsEverything(name, why string) error {
 
 func (s *sheet) checkControls() error {
 	for _, c := range s.table.Controls {
-		// What is left of actions that were rounded to a few digits.
-		const rounding = 1e-6
+		// What is left of actions that were rounded to six digits.
+		const rounding = 1e-10
 		if s.explained[c.Name] > 1-rounding {
 			return explainsEverything(c.Name, "the actions follow from it")
 		}

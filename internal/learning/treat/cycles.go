@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
@@ -105,4 +106,40 @@ func waves(frequency float64, k int) [][]float64 {
 		sine[game], cosine[game] = math.Sincos(2 * math.Pi * frequency * float64(game))
 	}
 	return [][]float64{cosine, sine}
+}
+
+// findSeason tries each whole length of which the table has three turns, by the F test of each player's
+// means at the places in it. With so few turns a pattern's waves run together in the periodogram.
+func findSeason(s *sheet) (season int) {
+	const longest, standardErrors = 60, 6 // a year of weeks; and enough for so many lengths tried
+	players, best := s.independentPlayers(), 0.0
+	for length := 2; length <= min(longest, s.k/3); length++ {
+		explained, sums := 0.0, make([]float64, length)
+		for r := range s.n() {
+			clear(sums)
+			for turn := range slices.Chunk(s.row(r), length) {
+				floats.Add(sums[:len(turn)], turn)
+			}
+			explained += floats.Dot(sums, sums) * float64(length) / float64(s.k*s.n())
+		}
+		coefficients := float64(length - 1)
+		ratio := explained / coefficients / (max(1e-12, 1-explained) / max(1, s.freedom()-coefficients))
+		// Akaike's criterion prefers a length to its multiples.
+		gain := -s.freedom()*math.Log(max(1e-12, 1-explained)) - 2*coefficients
+		if ratio > 2+standardErrors*math.Sqrt(2/(coefficients*players)) && gain > best {
+			season, best = length, gain
+		}
+	}
+	return season
+}
+
+// phases has a series for each place in a season, which is 1 in the games at that place.
+func phases(season, k int) (series [][]float64) {
+	for place := range season {
+		series = append(series, make([]float64, k))
+		for game := place; game < k; game += season {
+			series[place][game] = 1
+		}
+	}
+	return series
 }

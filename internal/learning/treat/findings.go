@@ -3,6 +3,7 @@ package treat
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -10,7 +11,9 @@ import (
 )
 
 // Findings says what a plan would do, without applying it. It counts no cells.
-func (p *Plan) Findings() []Finding { return p.findings(&sheet{wildCells: p.wildInSample}) }
+func (p *Plan) Findings() []Finding {
+	return p.findings(&sheet{wildCells: p.wildInSample, absentees: p.absentInSample})
+}
 
 // findings lists the steps in the order in which they were taken on s.
 func (p *Plan) findings(s *sheet) (all []Finding) {
@@ -23,12 +26,16 @@ func (p *Plan) findings(s *sheet) (all []Finding) {
 		add(Codes, fmt.Sprintf("the repeated value %s lies far from all other actions, like a code for a gap (if it is one, give --na=%s --missing model)",
 			strings.Join(codes, " or "), strings.Join(codes, ",")), fmt.Sprintf("its %d cells were taken as gaps", s.codedCells))
 	}
+	if len(s.absentees) > 0 {
+		add("absences", "some players repeat one value for a long run of games, as if they were absent: "+
+			Examples(len(s.absentees), func(a int) string { return strconv.Quote(p.table.Players.Text[s.absentees[a]]) }), "those games were taken as gaps")
+	}
 	if p.wildGames != nil {
 		add("wild-games", "some games are many times as large as the rest: "+Examples(len(p.wildGames), func(g int) string {
-			return fmt.Sprintf("%q (%.0f times)", p.table.Games.Text[p.wildGames[g]], 1/p.gameUnits[p.wildGames[g]])
+			return strconv.Quote(p.table.Games.Text[p.wildGames[g]])
 		}), "they were scaled down")
 	} else if p.gameUnits != nil {
-		add("game-units", "the games are in different units", "each was divided by its spread")
+		add("game-units", "the games differ widely in spread, as if in different units", "each was divided by its spread")
 	}
 	if p.scale != asGiven {
 		change := Finding{"logarithms", "the actions are skewed, like amounts or counts", "the network was learned from their logarithms", true}
@@ -40,7 +47,7 @@ func (p *Plan) findings(s *sheet) (all []Finding) {
 	if len(s.wildCells) > 0 {
 		add("wild-cells", "some actions lie far from all others of their player: "+Examples(len(s.wildCells), func(c int) string {
 			i, game := s.wildCells[c][0], s.wildCells[c][1]
-			return fmt.Sprintf("%g of %q in game %q", p.table.Row(i)[game], p.table.Players.Text[i], p.table.Games.Text[game])
+			return fmt.Sprintf("%.6g of %q in game %q", p.table.Row(i)[game], p.table.Players.Text[i], p.table.Games.Text[game])
 		}), "they were taken as gaps")
 	}
 	for _, c := range p.table.Controls {
@@ -50,7 +57,7 @@ func (p *Plan) findings(s *sheet) (all []Finding) {
 			add("control", fmt.Sprintf("%q varies by player", c.Name), "what players who are alike in it share in each game was taken out")
 		}
 	}
-	all = append(all, p.time.findings()...)
+	all = append(all, p.time.findings(p.table.Games.Len())...)
 	if p.gameWeights != nil && (p.gameUnits == nil || p.wildGames != nil) {
 		add("game-spreads", "the actions spread more widely in some games than in others", "those games were given less weight")
 	}
@@ -60,13 +67,26 @@ func (p *Plan) findings(s *sheet) (all []Finding) {
 // Codes names the finding of a code for gaps, which the user should confirm.
 const Codes = "codes"
 
-func (t timeStructure) findings() (all []Finding) {
-	if t.trend {
-		all = append(all, Finding{Name: "trend", Found: "the players have trends", Done: "each player's straight line was taken out"})
+func (t timeStructure) findings(games int) (all []Finding) {
+	var lengths []string
+	if t.season > 0 {
+		lengths = append(lengths, strconv.Itoa(t.season))
 	}
-	if len(t.frequencies) > 0 {
-		periods := Examples(len(t.frequencies), func(c int) string { return strconv.FormatFloat(math.Round(10/t.frequencies[c])/10, 'f', -1, 64) })
-		all = append(all, Finding{Name: "cycles", Found: "the actions come round in cycles, of lengths in games " + periods, Done: "each player's waves were taken out"})
+	slow := false
+	for _, frequency := range t.frequencies {
+		// Under three turns are as well a step or a bend.
+		if frequency*float64(games) < 3 {
+			slow = true
+		} else if length := strconv.FormatFloat(math.Round(10/frequency)/10, 'f', -1, 64); !slices.Contains(lengths, length) {
+			lengths = append(lengths, length)
+		}
+	}
+	if t.trend || slow {
+		all = append(all, Finding{Name: "trend", Found: "the players' levels drift", Done: "each player's trend was taken out"})
+	}
+	if lengths != nil {
+		periods := Examples(len(lengths), func(c int) string { return lengths[c] })
+		all = append(all, Finding{Name: "cycles", Found: "the actions come round in cycles, of lengths in games " + periods, Done: "each player's pattern was taken out"})
 	}
 	if len(t.memory) > 0 || t.ownMemory {
 		found := "each game resembles the one before, for some players more than others"

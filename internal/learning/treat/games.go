@@ -11,7 +11,7 @@ import (
 )
 
 // findGameUnits finds games that are plainly in other units than their neighbours, and
-// returns the weight that undoes that. wild lists those games, if they are only a few.
+// returns the weight that undoes that. wild lists those games, if the rest have one unit.
 // It goes by medians, as it comes before any skew or wild cell is treated.
 func findGameUnits(s *sheet) (weights []float64, wild []int) {
 	const (

@@ -29,6 +29,8 @@ type sheet struct {
 	ownCoefficients int
 
 	codedCells int
+	// absentees are the players who have a run of games that was taken as an absence.
+	absentees []int
 	// wildCells has the player and the game of each.
 	wildCells [][2]int
 	// explained has, for each control, the share of the variance that it took out.
@@ -143,11 +145,12 @@ func (s *sheet) hasGaps() bool {
 
 // fillFromFactors gives each gap what the common factors predict, by expectation
 // maximisation. Left at 0, the gaps of players who are absent together would tie them.
-func (s *sheet) fillFromFactors() {
+// It returns the deviation of each row's known actions about those factors, or nil if it filled nothing.
+func (s *sheet) fillFromFactors() (noise []float64) {
 	// Each round leaves of the last one's error about the share of cells that are gaps.
 	const rounds = 8
 	if !s.hasGaps() || s.n() < 2 {
-		return
+		return nil
 	}
 	leading, count := factor.Find(s.x, s.n(), s.freedom(), s.threads)
 	// A fill from a network's own components would confirm that network.
@@ -168,7 +171,15 @@ func (s *sheet) fillFromFactors() {
 			}
 		})
 	}
-	s.standardize()
+	if s.standardize(); count == 0 {
+		return nil
+	}
+	loadings := leading.Loadings(s.x, count)
+	for r, gaps := range s.gaps {
+		own := loadings[r*count:][:count]
+		noise = append(noise, math.Sqrt(max(0, 1-floats.Dot(own, own))/float64(max(1, s.k-len(gaps)))))
+	}
+	return noise
 }
 
 func (s *sheet) observed() [][]uint64 {

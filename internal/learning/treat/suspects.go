@@ -19,6 +19,10 @@ func Suspicions(table *schema.Table, threads parallel.Threads) (warnings []strin
 		warnings = append(warnings, "the table is square and symmetric, like a matrix of correlations or distances between the players, so its network means nothing: "+
 			"give what each player did in each game, from which that matrix was made")
 	}
+	if isShares(table) {
+		warnings = append(warnings, "the actions of each game have the same sum, like shares of a whole, so one player's rise is the others' fall, "+
+			"which can pass for substitutes: give the amounts from which the shares were made")
+	}
 	if copies := findCopies(table, threads); len(copies) > 0 {
 		warnings = append(warnings, "some players are copies of others, but for level and scale, which looks like the strongest of ties: "+
 			Examples(len(copies), func(c int) string {
@@ -26,6 +30,22 @@ func Suspicions(table *schema.Table, threads parallel.Threads) (warnings []strin
 			})+"; if they are one player entered twice, remove one")
 	}
 	return warnings
+}
+
+func isShares(table *schema.Table) bool {
+	// A few games tell, and shares are often rounded to a few digits.
+	const games, rounding = 16, 1e-3
+	sums := make([]float64, min(games, table.Games.Len()))
+	for i := range table.Players.Len() {
+		if floats.Min(table.Row(i)[:len(sums)]) < 0 {
+			return false
+		}
+		floats.Add(sums, table.Row(i)[:len(sums)])
+	}
+	spread := floats.Max(sums) - floats.Min(sums)
+	// The sum must also vary far less than one player does, which a high common level alone would not give.
+	own := table.Row(0)[:len(sums)]
+	return len(sums) == games && spread < rounding*sums[0] && spread < (floats.Max(own)-floats.Min(own))/2
 }
 
 // isSymmetric matches games to players by id where they have the same ids, and otherwise by place.
@@ -66,7 +86,7 @@ func findCopies(table *schema.Table, threads parallel.Threads) (copies [][2]int)
 	standardized := func(into []float64, i int) []float64 {
 		copy(into, table.Row(i))
 		floats.AddConst(-floats.Sum(into)/float64(k), into)
-		floats.Scale(1/math.Sqrt(max(1e-300, kernel.Dot(into, into))), into)
+		floats.Scale(1/floats.Norm(into, 2), into)
 		return into
 	}
 	projections, order := make([]float64, len(players)), make([]int, len(players))

@@ -14,13 +14,15 @@ type timeStructure struct {
 	trend bool
 	// frequencies are in cycles a game.
 	frequencies []float64
-	memory      autoregression
+	// season is the length of a pattern whose waves were too many or too close to tell apart, or 0.
+	season int
+	memory autoregression
 	// ownMemory says that players differ in how much they remember, so that each gets one more lag of its own.
 	ownMemory bool
 }
 
 func (t timeStructure) found() bool {
-	return t.trend || len(t.frequencies) > 0 || len(t.memory) > 0 || t.ownMemory
+	return t.trend || len(t.frequencies) > 0 || t.season > 0 || len(t.memory) > 0 || t.ownMemory
 }
 
 // findTimeStructure takes a standardised sheet, and leaves it as it is.
@@ -43,6 +45,9 @@ func findTimeStructure(given *sheet) (t timeStructure) {
 		filtered.regressOut(line(given.k))
 	}
 	t.frequencies = findCycles(filtered)
+	if filtered.standardize(); filtered.n() > 1 {
+		t.season = findSeason(filtered)
+	}
 
 	s := given.clone()
 	t.remove(s)
@@ -103,7 +108,7 @@ func (t timeStructure) remove(s *sheet) {
 	for _, frequency := range t.frequencies {
 		series = append(series, waves(frequency, s.k)...)
 	}
-	s.regressOut(series...)
+	s.regressOut(append(series, phases(t.season, s.k)...)...)
 	t.memory.filter(s)
 	if t.ownMemory {
 		s.eachRow(func(r int, row []float64) { autoregression{lagCorrelation(row)}.filterRow(row, s.gaps[r]) })
@@ -121,7 +126,8 @@ func hasTrend(s *sheet) bool {
 	for r := range s.n() {
 		share += math.Pow(floats.Dot(s.row(r), series), 2) / float64(s.n())
 	}
-	// Three times chance's share, and more where the players are as good as one: 12 is a chi-squared value's 0.05%.
+	// Many independent players must reach 3 times the share that chance gives. Players who all move as one must
+	// reach 12 times, which a chi-squared value with one degree of freedom passes once in 2,000.
 	return share*s.freedom() > 3+9/s.independentPlayers()
 }
 

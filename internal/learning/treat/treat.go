@@ -44,6 +44,24 @@ type Treated struct {
 	// regressors are the series, beyond the constant, that every row is orthogonal to. The first startUp games had too few before them to be predicted.
 	regressors [][]float64
 	startUp    int
+	// gaps has each row's, and noise the deviation of its known actions about the factors that filled them. That is nil if none did.
+	gaps  [][]int32
+	noise []float64
+}
+
+// Completed is Rows with noise added to the gaps that factors filled. Without it players
+// who are absent together are copies of each other there, which a network would seem to predict.
+func (t *Treated) Completed() []float64 {
+	if t.noise == nil {
+		return t.Rows
+	}
+	rows, random := slices.Clone(t.Rows), rand.New(rand.NewPCG(0, 9))
+	for r, gaps := range t.gaps {
+		for _, game := range gaps {
+			rows[r*(len(rows)/len(t.gaps))+int(game)] += t.noise[r] * random.NormFloat64()
+		}
+	}
+	return rows
 }
 
 // Shuffleable gives the rows of a matrix like Rows as a permutation null should see them. Regressions confine all
@@ -87,8 +105,9 @@ type Plan struct {
 	offset   float64
 	maskWild bool
 	// wildInSample has the player and the game of the wild cells that the diagnosis met.
-	wildInSample [][2]int
-	time         timeStructure
+	wildInSample   [][2]int
+	absentInSample []int
+	time           timeStructure
 	// gameWeights even out the spreads that the games have once all else is done, or are nil.
 	gameWeights []float64
 }
@@ -109,11 +128,13 @@ func Diagnose(table *schema.Table, mostPlayers int, threads parallel.Threads) *P
 	sample := newSheet(table, players, threads)
 	base.codes, base.maskWild = findCodes(sample.x), true
 	sample.mask(base.codes)
+	sample.maskAbsences()
+	base.absentInSample = sample.absentees
 	base.gameUnits, base.wildGames = findGameUnits(sample)
 
 	// The scales are tried from the mildest on, and the first that leaves the actions near normal is taken.
 	var best *Plan
-	least := math.Inf(1)
+	least, normalAsGiven := math.Inf(1), false
 	for _, scale := range []scale{asGiven, logarithms, normalScores} {
 		plan := *base
 		if plan.scale = scale; scale == logarithms {
@@ -128,11 +149,18 @@ func Diagnose(table *schema.Table, mostPlayers int, threads parallel.Threads) *P
 			return &plan // for Apply to refuse, where a change of scale would hide the fault
 		}
 		departure, normal := treated.nonNormality()
+		// Actions that are normal only once some games count less may be growing, which logarithms treat at the root.
+		if normalAsGiven {
+			if scale == logarithms && normal && plan.gameWeights == nil {
+				best = &plan
+			}
+			break
+		}
 		// A change of scale must do clearly better, as it costs the predictions their units.
 		if normal || departure < least/2 {
 			best, least, plan.stillSkewed = &plan, departure, !normal
 		}
-		if normal {
+		if normalAsGiven = normal && scale == asGiven && plan.gameWeights != nil; normal && !normalAsGiven {
 			break
 		}
 	}
@@ -178,7 +206,9 @@ func (p *Plan) level(s *sheet) {
 // Apply treats every player. It fails only where a control explains all the actions.
 func (p *Plan) Apply() (*Treated, error) {
 	s := newSheet(p.table, Varying(p.table), p.threads)
-	s.mask(p.codes)
+	if s.mask(p.codes); p.maskWild {
+		s.maskAbsences()
+	}
 	p.level(s)
 	if err := s.checkControls(); err != nil {
 		return nil, err
@@ -186,10 +216,10 @@ func (p *Plan) Apply() (*Treated, error) {
 	p.time.remove(s)
 	s.weighGames(p.gameWeights)
 	s.standardize()
-	s.fillFromFactors()
+	noise := s.fillFromFactors()
 	return &Treated{
 		Players: s.players, Rows: s.x, Units: s.units, Freedom: s.freedom(), Observed: s.observed(),
-		Shocks: s.shocks(), Findings: p.findings(s), regressors: s.basis[1:], startUp: len(p.time.memory),
+		Shocks: s.shocks(), Findings: p.findings(s), regressors: s.basis[1:], startUp: len(p.time.memory), gaps: s.gaps, noise: noise,
 	}, nil
 }
 
