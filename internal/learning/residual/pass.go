@@ -49,8 +49,8 @@ func (f *Fit) pass(rule rule, all bool) float64 {
 	return math.Sqrt(squares / max(1, f.listedTies()))
 }
 
-// A weight of under a fiftieth of its standard error changes no other pair's, and is not worth its cost.
-const negligible = 0.02
+// A weight, or a change in one, of under a twenty-fifth of its standard error changes no other pair's, and is not worth its cost.
+const negligible = 0.04
 
 func (f *Fit) visit(p *pair, rule rule) (move float64) {
 	var perWeight float64
@@ -61,7 +61,7 @@ func (f *Fit) visit(p *pair, rule rule) (move float64) {
 	}
 	p.idle = mean == 0 && p.weight == 0
 	change := max(-StableRadius, min(StableRadius, mean/perWeight)) - p.weight
-	if change != 0 {
+	if change != 0 && (mean == 0 || math.Abs(change*perWeight) > negligible) {
 		p.weight += change
 		kernel.AddScaled(f.row(f.r, p.i), -change, f.row(f.x, p.j))
 		kernel.AddScaled(f.row(f.r, p.j), -change, f.row(f.x, p.i))

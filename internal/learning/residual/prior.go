@@ -22,6 +22,8 @@ type prior struct {
 	// coefficients go with the features.
 	coefficients features
 	graph        *probableGraph
+	// listedFrom is the number of common neighbours from which a pair is weighed whatever its z-score.
+	listedFrom float64
 	// ties is the expected number of ties among all pairs, once it has been estimated.
 	ties float64
 }
@@ -34,15 +36,18 @@ func (x features) dot(y features) float64 { return x[0]*y[0] + x[1]*y[1] + x[2]*
 // Further common neighbours say less and less: so many say half of what they would in proportion.
 const saturation = 8
 
-// situate gives a pair its echo and its prior odds, and returns the features behind those.
-func (f *Fit) situate(p *pair) features {
-	x := features{1}
+func (s surroundings) features() features {
+	return features{1, s.common / (1 + s.common/saturation), s.degrees}
+}
+
+// situate gives a pair its echo and its prior odds, and returns the surroundings behind those.
+func (f *Fit) situate(p *pair) (s surroundings) {
 	if f.prior.graph != nil {
-		s := f.prior.graph.around(p.i, p.j)
-		x, p.echo = features{1, s.common / (1 + s.common/saturation), s.degrees}, f.echo(s.echo)
+		s = f.prior.graph.around(p.i, p.j)
+		p.echo = f.echo(s.echo)
 	}
-	p.logPrior = f.prior.coefficients.dot(x)
-	return x
+	p.logPrior = f.prior.coefficients.dot(s.features())
+	return s
 }
 
 // echo turns a sum of products of z-scores into the z-score that it adds.
@@ -114,9 +119,11 @@ func (f *Fit) estimatePrior() {
 	// A tie that closes a triangle mostly closes two, so that is where the slope is taken.
 	closure := f.prior.coefficients[1] / ((1 + 2.0/saturation) * (1 + 2.0/saturation))
 	f.prior.graph = newProbableGraph(f.N, f.pairs, closure)
-	f.add(f.prior.graph.openTriangles(f.Threads))
+	f.prior.listedFrom = f.worthListing()
+	triangles := f.prior.graph.triangles(f.prior.listedFrom, f.Threads)
+	f.add(triangles.likely)
 	before := make([]float64, len(f.pairs))
-	all := make([]features, len(f.pairs))
+	all := make([]surroundings, len(f.pairs))
 	f.Threads.For(len(all), 4096, func(_, lo, hi int) {
 		for e := lo; e < hi; e++ {
 			before[e] = f.pairs[e].logPrior
@@ -125,18 +132,18 @@ func (f *Fit) estimatePrior() {
 	})
 	f.ties = f.estimateTies(all).Ties
 	first := f.prior.ties == 0
-	f.estimateOdds(all)
+	f.estimateOdds(all, triangles)
 	for e := range f.pairs {
 		// Pairs' priors depend on each other's probabilities, and would oscillate if they moved all the way at once.
-		if f.pairs[e].logPrior = f.prior.coefficients.dot(all[e]); !first {
+		if f.pairs[e].logPrior = f.prior.coefficients.dot(all[e].features()); !first {
 			f.pairs[e].logPrior = (f.pairs[e].logPrior + before[e]) / 2
 		}
 	}
 }
 
-// estimateTies sorts the pairs by their common neighbours, if it has their features. Ties
+// estimateTies sorts the pairs by their common neighbours, if it has their surroundings. Ties
 // are dense among those who have some, which shows their z-scores even where few stand out.
-func (f *Fit) estimateTies(all []features) twogroups.Estimate {
+func (f *Fit) estimateTies(all []surroundings) twogroups.Estimate {
 	rest := &twogroups.Histogram{Pairs: f.allPairs(), Threshold: f.seenFrom(), LogOdds: f.usualOdds(), MostShare: f.mostShare()}
 	if f.Possible != nil {
 		rest.Pairs = float64(len(f.pairs))
@@ -147,8 +154,8 @@ func (f *Fit) estimateTies(all []features) twogroups.Estimate {
 	}
 	for e, p := range f.pairs {
 		h := rest
-		if all != nil && all[e][1] > likelyTriangle {
-			h = histograms[min(2, int(all[e][1]+1-likelyTriangle))]
+		if all != nil && all[e].common > f.prior.listedFrom {
+			h = histograms[min(2, int(all[e].common+1-f.prior.listedFrom))]
 			h.Pairs, rest.Pairs = h.Pairs+1, rest.Pairs-1
 		}
 		h.Add(p.z - p.echo)
@@ -173,20 +180,39 @@ func (f *Fit) seenFrom() float64 {
 	return twogroups.RoundUp(threshold)
 }
 
-// estimateOdds fits the prior's coefficients, and counts the ties that they imply.
-func (f *Fit) estimateOdds(all []features) {
-	beliefs := [...]twogroups.Belief{f.usualOdds(), {Deviation: 1}, {Deviation: 0.5}}
-	rows := make([]observation, len(all), len(all)+len(f.null.sample))
-	seenFrom := f.seenFrom()
-	unseen := boundedRatio(f.ties.WeighUnseen(seenFrom))
-	for e, p := range f.pairs {
-		rows[e] = observation{all[e], unseen, 1}
-		if z := p.z - p.echo; z >= seenFrom || f.Signs == Mixed && -z > seenFrom || all[e][1] > likelyTriangle {
-			logRatio, _ := f.ties.Weigh(z)
-			rows[e].ratio = boundedRatio(logRatio)
-		}
+// worthListing is the number of common neighbours that makes one pair in twenty a tie, and at least half a one.
+func (f *Fit) worthListing() float64 {
+	const worthwhile, usualClosure = 0.05, 2.5
+	c := f.prior.coefficients
+	if f.prior.ties == 0 {
+		c[1] = usualClosure
 	}
-	rows = append(rows, f.unlisted(unseen)...)
+	return max(0.5, min(3, (twogroups.Logit(worthwhile)-c[0])/max(c[1], 1e-9)))
+}
+
+// estimateOdds fits the prior's coefficients, and counts the ties that they imply.
+func (f *Fit) estimateOdds(all []surroundings, triangles *triangles) {
+	// So many listed pairs fix three coefficients well enough.
+	const enough = 1 << 15
+	beliefs := [...]twogroups.Belief{f.usualOdds(), {Deviation: 1}, {Deviation: 0.5}}
+	seenFrom, stride := f.seenFrom(), 1+len(f.pairs)/enough
+	unseen := boundedRatio(f.ties.WeighUnseen(seenFrom))
+	var rows []observation
+	for e, p := range f.pairs {
+		if all[e].common > 0 && all[e].common <= f.prior.listedFrom {
+			triangles.count(all[e], -1)
+		}
+		if e%stride > 0 {
+			continue
+		}
+		row := observation{all[e].features(), unseen, float64(stride)}
+		if z := p.z - p.echo; z >= seenFrom || f.Signs == Mixed && -z > seenFrom || all[e].common > f.prior.listedFrom {
+			logRatio, _ := f.ties.Weigh(z)
+			row.ratio = boundedRatio(logRatio)
+		}
+		rows = append(rows, row)
+	}
+	rows = append(rows, f.unlisted(triangles, unseen)...)
 	f.prior.coefficients = regress(rows, f.prior.coefficients, beliefs, f.Threads)
 	share := 0.0
 	for _, row := range rows {
@@ -201,16 +227,26 @@ func (f *Fit) estimateOdds(all []features) {
 	}
 }
 
-// unlisted represents the pairs that were not proposed by a sample of them.
-func (f *Fit) unlisted(ratio float64) (rows []observation) {
+// unlisted represents the pairs that were not proposed: those with a common neighbour by their tally, and the rest by a sample.
+func (f *Fit) unlisted(triangles *triangles, ratio float64) (rows []observation) {
 	const enough = 512
-	for _, p := range f.null.sample {
-		if len(rows) < enough && f.find(p[0], p[1]) == nil {
-			rows = append(rows, observation{features: f.situate(&pair{i: p[0], j: p[1]}), ratio: ratio})
+	rest := f.allPairs() - float64(len(f.pairs))
+	for _, t := range triangles.faint {
+		if t.pairs >= 1 && rest >= 1 {
+			mean := surroundings{common: max(0, min(f.prior.listedFrom, t.common/t.pairs)), degrees: t.degrees / t.pairs}
+			rows, rest = append(rows, observation{mean.features(), ratio, min(t.pairs, rest)}), rest-min(t.pairs, rest)
 		}
 	}
-	for r := range rows {
-		rows[r].pairs = (f.allPairs() - float64(len(f.pairs))) / float64(len(rows))
+	tallied := len(rows)
+	for _, p := range f.null.sample {
+		if len(rows) < tallied+enough && f.find(p[0], p[1]) == nil {
+			if s := f.prior.graph.around(p[0], p[1]); s.common == 0 {
+				rows = append(rows, observation{features: s.features(), ratio: ratio})
+			}
+		}
+	}
+	for r := tallied; r < len(rows); r++ {
+		rows[r].pairs = rest / float64(len(rows)-tallied)
 	}
 	return rows
 }

@@ -179,7 +179,7 @@ func (f *Fit) Run(ctx context.Context) error {
 // penalize is the lasso, at the z-score that chance gives each player with four strangers. Far from the
 // truth, as at the start, z-scores do not yet fall into two groups; weights that are too small are always safe.
 func (f *Fit) penalize(ctx context.Context) {
-	const mostPasses, settled = 12, 0.15
+	const mostPasses, settled = 12, 0.2
 	bar := twogroups.Deviate(min(0.3, usualDegree/float64(max(f.N, f.Population))))
 	if f.Possible != nil {
 		bar = twogroups.Deviate(0.3)
@@ -200,19 +200,23 @@ func (f *Fit) penalize(ctx context.Context) {
 
 // settle passes over the pairs until their weights move by little beside their standard errors.
 func (f *Fit) settle(ctx context.Context) {
-	// A table that follows the model takes 4 to 10 passes. One that does not may wander within its noise for ever.
-	const mostPasses, trialPasses, passesPerPrior, settled = 12, 4, 2, 0.1
+	// A table that follows the model takes 2 to 7 passes. One that does not may wander within its noise for ever.
+	const mostPasses, trialPasses, settled = 10, 4, 0.15
 	for pass := 1; pass <= mostPasses && !f.ended(ctx); pass++ {
-		if pass%passesPerPrior == 0 && f.Population == 0 {
-			f.measureNull()
+		// The first pass takes the lasso's shrinkage off, which would distort the estimate.
+		fresh := pass == 1 && f.prior.ties == 0
+		if !fresh && f.Population == 0 {
+			if pass%2 == 0 {
+				f.measureNull()
+			}
 			f.estimatePrior()
 		}
-		moved := f.step(f.posteriorMean, pass == 1 && f.prior.ties == 0 || pass%passesPerVisit == 0)
+		moved := f.step(f.posteriorMean, fresh || pass%passesPerVisit == 0)
 		if f.runaway {
 			f.retreat(ctx)
 			return
 		}
-		if pass%passesPerPrior == 0 && moved < settled || f.Population > 0 && pass == trialPasses {
+		if f.Population == 0 && !fresh && moved < settled || f.Population > 0 && pass == trialPasses {
 			break
 		}
 	}
@@ -273,7 +277,7 @@ func (f *Fit) strengths() []float64 {
 // movedFrom reports whether the residuals have changed enough for a new proposal to find other pairs.
 // A player's residuals change by about the root of the change in its squared weights.
 func (f *Fit) movedFrom(before []float64) bool {
-	const noticeable = 0.05
+	const noticeable = 0.15
 	change := 0.0
 	for i, after := range f.strengths() {
 		change += math.Pow(math.Sqrt(after)-math.Sqrt(before[i]), 2)
