@@ -26,8 +26,14 @@ func New(views [][]float64, n int, sign float64, threads parallel.Threads) func(
 	if sign < 0 {
 		direction = -1
 	}
-	for _, view := range views {
-		term := whiten(view, n, threads)
+	for v, view := range views {
+		// Noise has components of strength 1 + N/K. The first view's ridge goes halfway there on a logarithmic scale, as a
+		// network lies among the weak components too. The others hedge against that choice as well, and go all the way.
+		ridge := 1 + float64(n*n)/float64(len(view))
+		if v == 0 {
+			ridge = math.Sqrt(ridge)
+		}
+		term := whiten(view, n, ridge, threads)
 		term.Scale = direction / float64(len(views))
 		form.K, form.Terms = len(term.Left)/n, append(form.Terms, term)
 	}
@@ -39,9 +45,8 @@ func New(views [][]float64, n int, sign float64, threads parallel.Threads) func(
 }
 
 // whiten gives the two sides of X (XᵀX + ridge I)⁻¹ Xᵀ, scaled to a diagonal of 1.
-func whiten(x []float64, n int, threads parallel.Threads) scan.Term {
-	// Noise has components of strength 1 + N/K. The ridge goes halfway there, on a logarithmic scale, as a network lies among the weak ones too.
-	k, ridge := min(n, len(x)/n), math.Sqrt(1+float64(n*n)/float64(len(x)))
+func whiten(x []float64, n int, ridge float64, threads parallel.Threads) scan.Term {
+	k := min(n, len(x)/n)
 	if narrow := dense.Narrow(x, n, threads); len(narrow) == n*k {
 		x = slices.Clone(narrow)
 	} else {
@@ -67,9 +72,9 @@ func whiten(x []float64, n int, threads parallel.Threads) scan.Term {
 
 // crowding lowers the scores of players who are like many others, so that those in thinner parts of
 // the table get their turn. This is cross-domain similarity local scaling (Conneau and others, 2018) at
-// half strength, since a real hub is also like many.
+// under half strength, since a real hub is also like many. The strength was chosen on real tables.
 func crowding(form *scan.Form, threads parallel.Threads) []float64 {
-	const neighbours, strength = 8, 0.25
+	const neighbours, strength = 8, 0.2
 	// Players who act identically are one point, and do not crowd each other.
 	const copies = 1 - 1e-6
 	count := max(1, min(neighbours, form.N/3))
