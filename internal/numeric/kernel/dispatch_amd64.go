@@ -121,3 +121,39 @@ func addScaled(dst []float64, scale float64, x []float64) {
 	}
 	addScaledAVX2(&dst[0], scale, &x[0], len(x))
 }
+
+func dot32(x, y []float32) float32 {
+	if active >= avx512 {
+		return dot32AVX512(&x[0], &y[0], len(x))
+	}
+	return dot32AVX2(&x[0], &y[0], len(x))
+}
+
+func addScaled32(dst []float32, scale float32, x []float32) {
+	if active >= avx512 {
+		addScaled32AVX512(&dst[0], scale, &x[0], len(x))
+		return
+	}
+	addScaled32AVX2(&dst[0], scale, &x[0], len(x))
+}
+
+// convertMost does the start of [Convert], and returns how many entries that was.
+func convertMost[To, From Float](dst []To, scale float64, x []From) int {
+	count := len(x) &^ 3
+	if active == portable || count == 0 {
+		return 0
+	}
+	switch first := any(&x[0]).(type) {
+	case *float32:
+		if wide, ok := any(&dst[0]).(*float64); ok {
+			widenAVX2(wide, scale, first, count)
+			return count
+		}
+	case *float64:
+		if short, ok := any(&dst[0]).(*float32); ok {
+			shortenAVX2(short, scale, first, count)
+			return count
+		}
+	}
+	return 0
+}

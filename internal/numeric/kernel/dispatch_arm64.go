@@ -70,6 +70,14 @@ func addScaled(dst []float64, scale float64, x []float64) {
 	addScaledNEON(&dst[0], scale, &x[0], len(x))
 }
 
+func dot32(x, y []float32) float32 { return dot32NEON(&x[0], &y[0], len(x)) }
+
+func addScaled32(dst []float32, scale float32, x []float32) {
+	addScaled32NEON(&dst[0], scale, &x[0], len(x))
+}
+
+func convertMost[To, From Float]([]To, float64, []From) int { return 0 }
+
 //go:noescape
 func screenInt8NEON(tile *float32, rows, columns *int32, left, right *uint32, depth, ahead int) uint32
 
@@ -87,3 +95,9 @@ func dotNEON(x, y *float64, count int) float64
 
 //go:noescape
 func addScaledNEON(dst *float64, scale float64, x *float64, count int)
+
+//go:noescape
+func dot32NEON(x, y *float32, count int) float32
+
+//go:noescape
+func addScaled32NEON(dst *float32, scale float32, x *float32, count int)

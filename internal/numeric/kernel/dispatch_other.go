@@ -31,3 +31,9 @@ func AddDots(dst []float64, scale float64, x, y []float64, rows []int32) {
 func dot(x, y []float64) float64 { return floats.Dot(x, y) }
 
 func addScaled(dst []float64, scale float64, x []float64) { floats.AddScaled(dst, scale, x) }
+
+func dot32(x, y []float32) float32 { return float32(dot32Go(x, y)) }
+
+func addScaled32(dst []float32, scale float32, x []float32) { addScaled32Go(dst, scale, x) }
+
+func convertMost[To, From Float]([]To, float64, []From) int { return 0 }

@@ -14,6 +14,12 @@ func dotAVX2(x *float64, y *float64, count int) float64
 func addScaledAVX2(dst *float64, scale float64, x *float64, count int)
 
 //go:noescape
+func dot32AVX2(x *float32, y *float32, count int) float32
+
+//go:noescape
+func addScaled32AVX2(dst *float32, scale float32, x *float32, count int)
+
+//go:noescape
 func productAVX512(tile *float64, left *float64, right *float64, depth int)
 
 //go:noescape
@@ -21,6 +27,18 @@ func dotAVX512(x *float64, y *float64, count int) float64
 
 //go:noescape
 func addScaledAVX512(dst *float64, scale float64, x *float64, count int)
+
+//go:noescape
+func dot32AVX512(x *float32, y *float32, count int) float32
+
+//go:noescape
+func addScaled32AVX512(dst *float32, scale float32, x *float32, count int)
+
+//go:noescape
+func widenAVX2(dst *float64, scale float64, x *float32, count int)
+
+//go:noescape
+func shortenAVX2(dst *float32, scale float64, x *float64, count int)
 
 //go:noescape
 func screenFloat32AVX2(tile *float32, rows *int32, columns *int32, left *uint32, right *uint32, depth int, ahead int) uint32

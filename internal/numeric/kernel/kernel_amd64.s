@@ -306,12 +306,13 @@ after1:
 	RET
 
 // func addScaledAVX2(dst *float64, scale float64, x *float64, count int)
-// Requires: AVX, FMA3
+// Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+16(FP), CX
 	MOVQ         count+24(FP), DX
-	VBROADCASTSD scale+8(FP), Y15
+	MOVSD        scale+8(FP), X15
+	VBROADCASTSD X15, Y15
 	CMPQ         DX, $0x20
 	JLT          after32
 
@@ -370,6 +371,162 @@ by1:
 	VMOVSD      X0, (AX)
 	ADDQ        $0x00000008, AX
 	ADDQ        $0x00000008, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	RET
+
+// func dot32AVX2(x *float32, y *float32, count int) float32
+// Requires: AVX, FMA3, SSE
+TEXT ·dot32AVX2(SB), NOSPLIT, $0-28
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	MOVQ   count+16(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	CMPQ   DX, $0x40
+	JLT    after64
+
+by64:
+	VMOVUPD     (AX), Y15
+	VFMADD231PS (CX), Y15, Y0
+	VMOVUPD     32(AX), Y15
+	VFMADD231PS 32(CX), Y15, Y1
+	VMOVUPD     64(AX), Y15
+	VFMADD231PS 64(CX), Y15, Y2
+	VMOVUPD     96(AX), Y15
+	VFMADD231PS 96(CX), Y15, Y3
+	VMOVUPD     128(AX), Y15
+	VFMADD231PS 128(CX), Y15, Y4
+	VMOVUPD     160(AX), Y15
+	VFMADD231PS 160(CX), Y15, Y5
+	VMOVUPD     192(AX), Y15
+	VFMADD231PS 192(CX), Y15, Y6
+	VMOVUPD     224(AX), Y15
+	VFMADD231PS 224(CX), Y15, Y7
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x40, DX
+	CMPQ        DX, $0x40
+	JGE         by64
+
+after64:
+	VADDPS Y4, Y0, Y0
+	VADDPS Y5, Y1, Y1
+	VADDPS Y6, Y2, Y2
+	VADDPS Y7, Y3, Y3
+	VADDPS Y2, Y0, Y0
+	VADDPS Y3, Y1, Y1
+	VADDPS Y1, Y0, Y0
+	CMPQ   DX, $0x08
+	JLT    after8
+
+by8:
+	VMOVUPD     (AX), Y1
+	VFMADD231PS (CX), Y1, Y0
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	CMPQ        DX, $0x08
+	JGE         by8
+
+after8:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VHADDPS      X0, X0, X0
+	VHADDPS      X0, X0, X0
+	CMPQ         DX, $0x01
+	JLT          after1
+
+by1:
+	VMOVSS      (AX), X1
+	VFMADD231SS (CX), X1, X0
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000004, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	MOVSS X0, ret+24(FP)
+	RET
+
+// func addScaled32AVX2(dst *float32, scale float32, x *float32, count int)
+// Requires: AVX, AVX2, FMA3, SSE
+TEXT ·addScaled32AVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         count+24(FP), DX
+	MOVSS        scale+8(FP), X15
+	VBROADCASTSS X15, Y15
+	CMPQ         DX, $0x40
+	JLT          after64
+
+by64:
+	VMOVUPD     (AX), Y0
+	VFMADD231PS (CX), Y15, Y0
+	VMOVUPD     32(AX), Y1
+	VFMADD231PS 32(CX), Y15, Y1
+	VMOVUPD     64(AX), Y2
+	VFMADD231PS 64(CX), Y15, Y2
+	VMOVUPD     96(AX), Y3
+	VFMADD231PS 96(CX), Y15, Y3
+	VMOVUPD     128(AX), Y4
+	VFMADD231PS 128(CX), Y15, Y4
+	VMOVUPD     160(AX), Y5
+	VFMADD231PS 160(CX), Y15, Y5
+	VMOVUPD     192(AX), Y6
+	VFMADD231PS 192(CX), Y15, Y6
+	VMOVUPD     224(AX), Y7
+	VFMADD231PS 224(CX), Y15, Y7
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     Y4, 128(AX)
+	VMOVUPD     Y5, 160(AX)
+	VMOVUPD     Y6, 192(AX)
+	VMOVUPD     Y7, 224(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x40, DX
+	CMPQ        DX, $0x40
+	JGE         by64
+
+after64:
+	CMPQ DX, $0x08
+	JLT  after8
+
+by8:
+	VMOVUPD     (AX), Y0
+	VFMADD231PS (CX), Y15, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	CMPQ        DX, $0x08
+	JGE         by8
+
+after8:
+	CMPQ DX, $0x01
+	JLT  after1
+
+by1:
+	VMOVSS      (AX), X0
+	VFMADD231SS (CX), X15, X0
+	VMOVSS      X0, (AX)
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000004, CX
 	SUBQ        $0x01, DX
 	CMPQ        DX, $0x01
 	JGE         by1
@@ -549,12 +706,13 @@ after1:
 	RET
 
 // func addScaledAVX512(dst *float64, scale float64, x *float64, count int)
-// Requires: AVX, AVX512F, FMA3
+// Requires: AVX, AVX512F, FMA3, SSE2
 TEXT ·addScaledAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         x+16(FP), CX
 	MOVQ         count+24(FP), DX
-	VBROADCASTSD scale+8(FP), Z15
+	MOVSD        scale+8(FP), X15
+	VBROADCASTSD X15, Z15
 	CMPQ         DX, $0x20
 	JLT          after32
 
@@ -606,6 +764,184 @@ by1:
 	JGE         by1
 
 after1:
+	VZEROUPPER
+	RET
+
+// func dot32AVX512(x *float32, y *float32, count int) float32
+// Requires: AVX, AVX512DQ, AVX512F, FMA3, SSE
+TEXT ·dot32AVX512(SB), NOSPLIT, $0-28
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	MOVQ   count+16(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	CMPQ   DX, $0x40
+	JLT    after64
+
+by64:
+	VMOVUPD     (AX), Z15
+	VFMADD231PS (CX), Z15, Z0
+	VMOVUPD     64(AX), Z15
+	VFMADD231PS 64(CX), Z15, Z1
+	VMOVUPD     128(AX), Z15
+	VFMADD231PS 128(CX), Z15, Z2
+	VMOVUPD     192(AX), Z15
+	VFMADD231PS 192(CX), Z15, Z3
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x40, DX
+	CMPQ        DX, $0x40
+	JGE         by64
+
+after64:
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z1, Z1
+	VADDPS        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPS        Y1, Y0, Y0
+	CMPQ          DX, $0x08
+	JLT           after8
+
+by8:
+	VMOVUPD     (AX), Y1
+	VFMADD231PS (CX), Y1, Y0
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	CMPQ        DX, $0x08
+	JGE         by8
+
+after8:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VHADDPS      X0, X0, X0
+	VHADDPS      X0, X0, X0
+	CMPQ         DX, $0x01
+	JLT          after1
+
+by1:
+	VMOVSS      (AX), X1
+	VFMADD231SS (CX), X1, X0
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000004, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	MOVSS X0, ret+24(FP)
+	RET
+
+// func addScaled32AVX512(dst *float32, scale float32, x *float32, count int)
+// Requires: AVX, AVX512F, FMA3, SSE
+TEXT ·addScaled32AVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         count+24(FP), DX
+	MOVSS        scale+8(FP), X15
+	VBROADCASTSS X15, Z15
+	CMPQ         DX, $0x40
+	JLT          after64
+
+by64:
+	VMOVUPD     (AX), Z0
+	VFMADD231PS (CX), Z15, Z0
+	VMOVUPD     64(AX), Z1
+	VFMADD231PS 64(CX), Z15, Z1
+	VMOVUPD     128(AX), Z2
+	VFMADD231PS 128(CX), Z15, Z2
+	VMOVUPD     192(AX), Z3
+	VFMADD231PS 192(CX), Z15, Z3
+	VMOVUPD     Z0, (AX)
+	VMOVUPD     Z1, 64(AX)
+	VMOVUPD     Z2, 128(AX)
+	VMOVUPD     Z3, 192(AX)
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x40, DX
+	CMPQ        DX, $0x40
+	JGE         by64
+
+after64:
+	CMPQ DX, $0x08
+	JLT  after8
+
+by8:
+	VMOVUPD     (AX), Y0
+	VFMADD231PS (CX), Y15, Y0
+	VMOVUPD     Y0, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	CMPQ        DX, $0x08
+	JGE         by8
+
+after8:
+	CMPQ DX, $0x01
+	JLT  after1
+
+by1:
+	VMOVSS      (AX), X0
+	VFMADD231SS (CX), X15, X0
+	VMOVSS      X0, (AX)
+	ADDQ        $0x00000004, AX
+	ADDQ        $0x00000004, CX
+	SUBQ        $0x01, DX
+	CMPQ        DX, $0x01
+	JGE         by1
+
+after1:
+	VZEROUPPER
+	RET
+
+// func widenAVX2(dst *float64, scale float64, x *float32, count int)
+// Requires: AVX
+TEXT ·widenAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         count+24(FP), DX
+	VBROADCASTSD scale+8(FP), Y15
+	CMPQ         DX, $0x04
+	JLT          after4
+
+by4:
+	VCVTPS2PD (CX), Y0
+	VMULPD    Y0, Y15, Y0
+	VMOVUPD   Y0, (AX)
+	ADDQ      $0x00000020, AX
+	ADDQ      $0x00000010, CX
+	SUBQ      $0x04, DX
+	CMPQ      DX, $0x04
+	JGE       by4
+
+after4:
+	VZEROUPPER
+	RET
+
+// func shortenAVX2(dst *float32, scale float64, x *float64, count int)
+// Requires: AVX
+TEXT ·shortenAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         count+24(FP), DX
+	VBROADCASTSD scale+8(FP), Y15
+	CMPQ         DX, $0x04
+	JLT          after4
+
+by4:
+	VMULPD     (CX), Y15, Y0
+	VCVTPD2PSY Y0, X0
+	VMOVUPS    X0, (AX)
+	ADDQ       $0x00000010, AX
+	ADDQ       $0x00000020, CX
+	SUBQ       $0x04, DX
+	CMPQ       DX, $0x04
+	JGE        by4
+
+after4:
 	VZEROUPPER
 	RET
 

@@ -5,6 +5,8 @@
 
 #define ADD_4S(m, n, d)   THREE(0x4ea08400, m, n, d)
 #define FADD_2D(m, n, d)  THREE(0x4e60d400, m, n, d)
+#define FADD_4S(m, n, d)  THREE(0x4e20d400, m, n, d)
+#define FADDP_4S(m, n, d) THREE(0x6e20d400, m, n, d)
 #define FMUL_4S(m, n, d)  THREE(0x6e20dc00, m, n, d)
 #define FMUL_2D(m, n, d)  THREE(0x6e60dc00, m, n, d)
 #define FMLA_4S(m, n, d)  THREE(0x4e20cc00, m, n, d)

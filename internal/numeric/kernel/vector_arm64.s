@@ -74,6 +74,71 @@ one:
 done:
 	RET
 
+// func dot32NEON(x, y *float32, count int) float32
+TEXT ·dot32NEON(SB), NOSPLIT, $0-28
+	MOVD x+0(FP), R0
+	MOVD y+8(FP), R1
+	MOVD count+16(FP), R2
+	ZERO(0); ZERO(1); ZERO(2); ZERO(3)
+	LSR  $4, R2, R3
+	CBZ  R3, fold
+
+sixteen:
+	VLD1.P 64(R0), [V4.S4, V5.S4, V6.S4, V7.S4]
+	VLD1.P 64(R1), [V8.S4, V9.S4, V10.S4, V11.S4]
+	FMLA_4S(4, 8, 0); FMLA_4S(5, 9, 1); FMLA_4S(6, 10, 2); FMLA_4S(7, 11, 3)
+	SUBS   $1, R3
+	BNE    sixteen
+
+fold:
+	FADD_4S(2, 0, 0); FADD_4S(3, 1, 1); FADD_4S(1, 0, 0); FADDP_4S(0, 0, 0); FADDP_4S(0, 0, 0)
+	ANDS $15, R2
+	BEQ  done
+
+one:
+	FMOVS.P 4(R0), F4
+	FMOVS.P 4(R1), F5
+	FMADDS  F4, F0, F5, F0
+	SUBS    $1, R2
+	BNE     one
+
+done:
+	FMOVS F0, ret+24(FP)
+	RET
+
+// func addScaled32NEON(dst *float32, scale float32, x *float32, count int)
+TEXT ·addScaled32NEON(SB), NOSPLIT, $0-32
+	MOVD  dst+0(FP), R0
+	FMOVS scale+8(FP), F8
+	MOVD  x+16(FP), R1
+	MOVD  count+24(FP), R2
+	VDUP  V8.S[0], V8.S4
+	LSR   $4, R2, R3
+	CBZ   R3, rest
+
+sixteen:
+	VLD1   (R0), [V0.S4, V1.S4, V2.S4, V3.S4]
+	VLD1.P 64(R1), [V4.S4, V5.S4, V6.S4, V7.S4]
+	FMLA_4S(4, 8, 0); FMLA_4S(5, 8, 1); FMLA_4S(6, 8, 2); FMLA_4S(7, 8, 3)
+	VST1.P [V0.S4, V1.S4, V2.S4, V3.S4], 64(R0)
+	SUBS   $1, R3
+	BNE    sixteen
+
+rest:
+	ANDS $15, R2
+	BEQ  done
+
+one:
+	FMOVS   (R0), F0
+	FMOVS.P 4(R1), F4
+	FMADDS  F4, F0, F8, F0
+	FMOVS.P F0, 4(R0)
+	SUBS    $1, R2
+	BNE     one
+
+done:
+	RET
+
 // ADD_ROW adds the 16 float64s at R7, times V16, to V0 to V7.
 #define ADD_ROW \
 	VLD1.P 64(R7), [V8.D2, V9.D2, V10.D2, V11.D2]; \

@@ -12,9 +12,13 @@ func main() {
 	build.ConstraintExpr("amd64,!purego")
 	for _, unit := range []vectorUnit{avx2, avx512} {
 		product(unit)
-		dot(unit)
-		addScaled(unit)
+		for _, e := range []element{double, single} {
+			dot(unit, e)
+			addScaled(unit, e)
+		}
 	}
+	convert("widen", double, single)
+	convert("shorten", single, double)
 	screens()
 	largest()
 	round("Int8", 8)

@@ -23,7 +23,7 @@ func largest() {
 	build.VXORPD(most, most, most)
 	build.VPCMPEQD(noSign, noSign, noSign)
 	build.VPSRLQ(operand.U8(1), noSign, noSign)
-	whileAtLeast(count, 4, []reg.Register{x}, func() {
+	double.whileAtLeast(count, 4, []reg.Register{x}, func() {
 		build.VANDPD(at(x, 0), noSign, part)
 		build.VMAXPD(part, most, most)
 	})
@@ -42,7 +42,7 @@ func round(name string, bits int) {
 	build.VXORPD(squares, squares, squares)
 	build.VXORPD(sum, sum, sum)
 	broadcastParameter("scale", scale)
-	whileAtLeast(count, 4, []reg.Register{x}, func() {
+	double.whileAtLeast(count, 4, []reg.Register{x}, func() {
 		build.VMULPD(at(x, 0), scale, exact)
 		build.VCVTPD2DQY(exact, whole)
 		build.VCVTDQ2PD(whole, rounded)
