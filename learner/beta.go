@@ -72,7 +72,7 @@ func (r *run) guessSign(ctx context.Context, learner Method) (sign, support floa
 	case w.shocked():
 		lean = shockLean
 	}
-	support = w.evidence().Skew(ctx) + lean
+	support = w.skew(ctx) + lean
 	if support < -doubt && !learner.entry().complementsOnly {
 		return -1, -support
 	}

@@ -57,6 +57,7 @@ func TestDefaultFindsTheTrueNetwork(t *testing.T) {
 		{Players: 30, Games: 1000, Degree: 4, Rewire: new(0.0), Seed: 1}, // a ring, whose waves pass for factors
 		{Players: 100, Games: 800, Graph: simulate.ErdosRenyi, Radius: new(-0.6)},
 		{Players: 100, Games: 400, Graph: simulate.BarabasiAlbert, Radius: new(0.95)},
+		{Players: 100, Games: 400, Graph: simulate.BarabasiAlbert, Radius: new(0.97), Seed: 1}, // hubs whose actions are many times their benefits
 		{Players: 100, Games: 400, Radius: new(0.9)},
 		{Players: 100, Games: 600, Degree: 4, Substitutes: 0.4},
 		{Players: 100, Games: 800, Degree: 4, Gaps: 0.2},

@@ -150,7 +150,7 @@ func (t *denseTable) options(c candidate) residual.Options {
 func (t *denseTable) useNull(factors int) *permutationNull {
 	if t.null == nil || t.nullFactors != factors {
 		rows := t.source.Shuffleable(residual.Whiten(t.treated, factors, t.settings.threads()))
-		t.null, t.nullFactors = newNull(rows, t.data.rows(), t.settings.threads()), factors
+		t.null, t.nullFactors = newNull(rows, t.data.rows(), t.settings.threads()).withSample(), factors
 	}
 	return t.null
 }

@@ -81,6 +81,16 @@ func (w *permutationNull) compare(ctx context.Context, edges []schema.Edge, sign
 			return verdict, err
 		}
 	}
+	if w.sample != nil {
+		// So many edges give their share to 0.02.
+		const enough = 600
+		if seen, _ := renumber(edges, w.sample.numbers); len(edges) == 0 || len(seen) >= enough {
+			verdict, err = w.sample.compare(ctx, edges, sign)
+			if err != nil || verdict.Signal >= evidence.BeyondDoubt && (len(edges) == 0 || verdict.BeyondChance >= fewBeyondChance) {
+				return verdict, err
+			}
+		}
+	}
 	verdict, all := evidence.Verdict{}, 0
 	err = w.bySign(edges, sign, func(edges []schema.Edge, _ []int, sign float64) error {
 		part, err := w.evidence().Compare(ctx, edges, sign)

@@ -1,7 +1,9 @@
 package learner
 
 import (
+	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sync"
 
@@ -22,6 +24,8 @@ type permutationNull struct {
 	// evidence and varianceRatio each pass over all rows, and so are worked out at most once.
 	evidence      func() *evidence.Table
 	varianceRatio func() float64
+	// sample, if set, sees only some of the players, and is asked first.
+	sample *permutationNull
 }
 
 func newNull(rows [][]float64, numbers []int, threads parallel.Threads) *permutationNull {
@@ -50,6 +54,31 @@ func (w *permutationNull) ofRuns(runs, length int) *permutationNull {
 		}
 	}
 	return newNull(rows, w.numbers, w.threads)
+}
+
+// withSample spares a large table most passes over all its rows.
+func (w *permutationNull) withSample() *permutationNull {
+	n := len(w.rows)
+	if size := evidence.Sampled(n, w.games()); size < n {
+		chosen := slices.Sorted(slices.Values(rand.New(rand.NewPCG(0, 1)).Perm(n)[:size]))
+		places, numbers := positions(chosen, n), slices.Clone(w.numbers)
+		for i, row := range numbers {
+			if row >= 0 {
+				numbers[i] = places[row]
+			}
+		}
+		w.sample = newNull(pick(w.rows, chosen), numbers, w.threads)
+	}
+	return w
+}
+
+func (w *permutationNull) skew(ctx context.Context) float64 {
+	if w.sample != nil {
+		if skew := w.sample.skew(ctx); math.Abs(skew) > evidence.ClearSkew {
+			return skew
+		}
+	}
+	return w.evidence().Skew(ctx)
 }
 
 func (w *permutationNull) games() int { return len(w.rows[0]) }

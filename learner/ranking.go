@@ -32,8 +32,7 @@ func (t *denseTable) ranking(logOdds func(i, j int) float64) func(i, j int) floa
 		}
 		alike := likeness.New(t.views(), t.data.n, sign, t.settings.threads())
 		var likenesses, odds []float64
-		for _, pair := range t.fit.SampledPairs() {
-			i, j := int(pair[0]), int(pair[1])
+		for i, j := range t.fit.SampledPairs {
 			likenesses, odds = append(likenesses, alike(i, j)), append(odds, logOdds(i, j))
 		}
 		slices.Sort(odds)

@@ -12,6 +12,9 @@ import (
 	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 )
 
+// ClearSkew is the skew at which a sample of the players settles the sign.
+const ClearSkew = 8
+
 // Skew is positive where the few strong correlations are positive, as among
 // complements, and negative where they are negative. It is in standard
 // deviations of chance. Shifting all correlations alike, as centring the games
@@ -21,9 +24,9 @@ func (t *Table) Skew(ctx context.Context) float64 {
 		return 0
 	}
 	// A small sample settles most tables. Where the ties are faint, it takes a quarter of the players to hold enough of them.
-	const small, large, beyondDoubt = 1024, 8192, 8
+	const small, large = 1024, 8192
 	if t.n > 2*small {
-		if skew := t.skewOf(ctx, t.sample(small)); math.Abs(skew) > beyondDoubt {
+		if skew := t.skewOf(ctx, t.sample(small)); math.Abs(skew) > ClearSkew {
 			return skew
 		}
 	}

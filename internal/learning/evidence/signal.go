@@ -16,6 +16,19 @@ import (
 // Significant is the signal that noise stays below some 99 times in 100.
 const Significant = 2.5
 
+// BeyondDoubt is the signal at which a sample of the players settles the matter.
+const BeyondDoubt = 5
+
+// Sampled is how many of n players in k games to look at first. A quarter of them show a
+// quarter of the signal, which is plenty on most tables whose products are costly.
+func Sampled(n, k int) int {
+	const costly = 4e9
+	if float64(n)*float64(k)*float64(min(n, k)) > costly {
+		return n / 4
+	}
+	return n
+}
+
 // Verdict compares a table, and a network learned from it, with chance.
 type Verdict struct {
 	// Signal is how far the table is from chance, in standard deviations.
@@ -30,7 +43,10 @@ func (t *Table) Compare(ctx context.Context, edges []schema.Edge, sign float64) 
 	if !t.Testable() {
 		return Verdict{}, nil
 	}
-	verdict := Verdict{Signal: t.spreadSignal(ctx)}
+	if t.spread == nil {
+		t.spread = new(t.spreadSignal(ctx))
+	}
+	verdict := Verdict{Signal: *t.spread}
 	if len(edges) == 0 {
 		return verdict, ctx.Err()
 	}
@@ -56,10 +72,8 @@ func (t *Table) Compare(ctx context.Context, edges []schema.Edge, sign float64) 
 
 // spreadSignal tests the sum of all pairs' squared correlations, which many weak ties raise.
 func (t *Table) spreadSignal(ctx context.Context) float64 {
-	const beyondDoubt, costly = 5, 4e9
-	// A quarter of the players show a quarter of the signal, which is plenty on most tables whose products are costly.
-	if float64(t.n)*float64(t.k)*float64(min(t.n, t.k)) > costly {
-		if signal := t.sample(t.n / 4).spreadSignal(ctx); signal >= beyondDoubt {
+	if sample := Sampled(t.n, t.k); sample < t.n {
+		if signal := t.sample(sample).spreadSignal(ctx); signal >= BeyondDoubt {
 			return signal
 		}
 	}
@@ -74,7 +88,7 @@ func (t *Table) spreadSignal(ctx context.Context) float64 {
 	var shuffle *Table
 	var draws []float64
 	signal := 0.0
-	for len(draws) < maxDraws && signal < beyondDoubt && ctx.Err() == nil {
+	for len(draws) < maxDraws && signal < BeyondDoubt && ctx.Err() == nil {
 		shuffle = t.shuffled(-1-len(draws), shuffle)
 		draws = append(draws, shuffle.squaredCorrelations())
 		spread := variance
@@ -103,10 +117,11 @@ func (t *Table) squaredCorrelations() float64 {
 				rows := min(height, hi-from)
 				transposed := dense.View(games[:t.k*rows], t.k)
 				dense.Transpose(transposed, dense.View(t.x[from*t.k:][:rows*t.k], rows))
-				kernel.AddProduct(dense.View(sum, t.k), 1, transposed, transposed, false, 1)
+				kernel.AddProduct(dense.View(sum, t.k), 1, transposed, transposed, true, 1)
 			}
 			return sum
 		}, func(a, b []float64) []float64 { return floats.AddTo(a, a, b) })
+		dense.Mirror(dense.View(gram, t.k))
 	}
 	return (floats.Dot(gram, gram) - floats.Dot(t.x, t.x)) / 2
 }

@@ -42,6 +42,8 @@ type Table struct {
 	dimensions int
 	// mean is the mean correlation. Where a factor is taken out, it is near -1/(N-1) even among strangers.
 	mean float64
+	// spread keeps spreadSignal, which does not depend on the network.
+	spread *float64
 }
 
 // New takes each player's actions, and does not change them.
@@ -156,7 +158,7 @@ func (t *Table) sample(players int) *Table {
 		return t
 	}
 	part := *t
-	part.n, part.x, part.given, part.shuffler = players, make([]float64, 0, players*t.k), nil, nil
+	part.n, part.x, part.given, part.shuffler, part.spread = players, make([]float64, 0, players*t.k), nil, nil, nil
 	for _, i := range rand.New(rand.NewPCG(0, 1)).Perm(t.n)[:players] {
 		part.x, part.given = append(part.x, t.row(i)...), append(part.given, t.given[i])
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // Leading tracks the principal components of a matrix with a row for each player, by subspace iteration.
-type Leading struct {
+type Leading[T kernel.Float] struct {
 	// Series are orthonormal, a row for each component, the strongest first.
 	Series []float64
 	// Strengths has the sum of the players' squared loadings on each component.
@@ -24,15 +24,8 @@ type Leading struct {
 	threads parallel.Threads
 }
 
-// NewLeading starts from so many random series over k games. The seed is fixed.
-func NewLeading(count, k int, threads parallel.Threads) *Leading {
-	l := &Leading{k: k, threads: threads}
-	l.Resize(count)
-	return l
-}
-
-// Resize drops the weakest components, or adds random ones.
-func (l *Leading) Resize(count int) {
+// Resize drops the weakest components, or adds random ones. The seed is fixed.
+func (l *Leading[T]) Resize(count int) {
 	random := rand.New(rand.NewPCG(uint64(len(l.Strengths)), 1))
 	for len(l.Series) < count*l.k {
 		l.Series = append(l.Series, random.NormFloat64())
@@ -42,20 +35,19 @@ func (l *Leading) Resize(count int) {
 
 // Step moves the components towards those of x. A few steps find any that stand
 // well above the rest, and one step follows a matrix that has changed little.
-func (l *Leading) Step(x []float64) {
+func (l *Leading[T]) Step(x []T) {
 	n, count := len(x)/l.k, len(l.Strengths)
-	loadings := l.Loadings(x, count)
 	l.Series = parallel.Reduce(l.threads, n, max(64, n/16), func(lo, hi int) []float64 {
-		const height = 32 // rows that stay in cache while every component takes its share
-		sums, rows, weights := make([]float64, 2*count*l.k), make([]int32, height), make([]float64, height)
+		const height = 16 // rows that stay in cache while every component takes its share
+		sums, buffer, rows, loadings := make([]float64, 2*count*l.k), make([]float64, height*l.k), upTo(height), make([]float64, height)
 		sum, next := sums[:count*l.k], sums[count*l.k:]
 		for from := lo; from < hi; from += height {
 			size := min(height, hi-from)
+			block := kernel.AsFloat64(buffer, x[from*l.k:][:size*l.k])
 			for c := range count {
-				for r := range size {
-					rows[r], weights[r] = int32(from+r), loadings[(from+r)*count+c]
-				}
-				kernel.Combine(next[c*l.k:][:l.k], sum[c*l.k:][:l.k], 1, 1, x, rows[:size], weights[:size])
+				clear(loadings)
+				kernel.AddDots(loadings, 1, l.Series[c*l.k:][:l.k], block, rows[:size])
+				kernel.Combine(next[c*l.k:][:l.k], sum[c*l.k:][:l.k], 1, 1, block, rows[:size], loadings[:size])
 			}
 			sum, next = next, sum
 		}
@@ -72,7 +64,7 @@ func (l *Leading) Step(x []float64) {
 }
 
 // rotate is the Rayleigh-Ritz step: it turns the series, within their span, until the loadings are uncorrelated.
-func (l *Leading) rotate(loadings []float64) {
+func (l *Leading[T]) rotate(loadings []float64) {
 	count := len(l.Strengths)
 	transposed := make([]float64, len(loadings))
 	dense.Transpose(dense.View(transposed, count), dense.View(loadings, len(loadings)/count))
@@ -95,37 +87,38 @@ func (l *Leading) rotate(loadings []float64) {
 }
 
 // Loadings has, player by player, the loadings of x on the first components.
-func (l *Leading) Loadings(x []float64, count int) []float64 {
+func (l *Leading[T]) Loadings(x []T, count int) []float64 {
 	n, components := len(x)/l.k, upTo(count)
 	loadings := make([]float64, n*count)
 	l.threads.For(n, 1+1<<16/l.k, func(_, lo, hi int) {
+		buffer := make([]float64, l.k)
 		for i := lo; i < hi && count > 0; i++ {
-			kernel.AddDots(loadings[i*count:][:count], 1, x[i*l.k:][:l.k], l.Series, components)
+			kernel.AddDots(loadings[i*count:][:count], 1, kernel.AsFloat64(buffer, x[i*l.k:][:l.k]), l.Series, components)
 		}
 	})
 	return loadings
 }
 
 // Scale multiplies the first components of x by these gains. A gain of 0 removes one.
-func (l *Leading) Scale(x, gains []float64) {
+func (l *Leading[T]) Scale(x []T, gains []float64) {
 	components := upTo(len(gains))
 	l.threads.For(len(x)/l.k, 1+1<<16/l.k, func(_, lo, hi int) {
-		changes, scaled := make([]float64, len(gains)), make([]float64, l.k)
+		changes, scaled, buffer := make([]float64, len(gains)), make([]float64, l.k), make([]float64, l.k)
 		for i := lo; i < hi && len(gains) > 0; i++ {
-			row := x[i*l.k:][:l.k]
+			row := kernel.AsFloat64(buffer, x[i*l.k:][:l.k])
 			clear(changes)
 			kernel.AddDots(changes, 1, row, l.Series, components)
 			for c, gain := range gains {
 				changes[c] *= gain - 1
 			}
 			kernel.Combine(scaled, row, 1, 1, l.Series, components, changes)
-			copy(row, scaled)
+			kernel.Convert(x[i*l.k:][:l.k], 1, scaled)
 		}
 	})
 }
 
 // Above counts the components that are stronger than the given strength.
-func (l *Leading) Above(strength float64) (count int) {
+func (l *Leading[T]) Above(strength float64) (count int) {
 	for count < len(l.Strengths) && l.Strengths[count] > strength {
 		count++
 	}
@@ -137,11 +130,11 @@ const Spare = 2
 
 // Find returns the components of x, whose rows have length 1, and how many of
 // them stand out from noise. The games have so many degrees of freedom.
-func Find(x []float64, n int, freedom float64, threads parallel.Threads) (*Leading, int) {
+func Find[T kernel.Float](x []T, n int, freedom float64, threads parallel.Threads) (*Leading[T], int) {
 	// Each step gains the square of a component's lead over the noise.
 	const steps = 3
 	most := Most(n, freedom)
-	l := NewLeading(0, len(x)/n, threads)
+	l := &Leading[T]{k: len(x) / n, threads: threads}
 	for wanted := min(2, most); wanted > 0; wanted = min(4*wanted, most) {
 		l.Resize(min(wanted+Spare, l.k))
 		for range steps {
@@ -161,7 +154,7 @@ func Find(x []float64, n int, freedom float64, threads parallel.Threads) (*Leadi
 }
 
 // Plain is how many of the first count components are plainly no network's. The rows must have had length 1.
-func (l *Leading) Plain(count, n int, freedom float64) (plain int) {
+func (l *Leading[T]) Plain(count, n int, freedom float64) (plain int) {
 	const (
 		gap    = 1.6 // a network's strengths fall smoothly, and a factor stands this many times above the next
 		beyond = 5   // times the ceiling of noise, which takes a network of radius 0.6 or more

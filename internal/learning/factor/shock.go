@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 )
 
 // Shock is a factor whose players are known, such as the shock of one region.
@@ -15,24 +17,25 @@ type Shock struct {
 }
 
 // Series is the exposed players' weighted sum of x, which has rows of length k.
-func (s Shock) Series(x []float64, k int) []float64 {
-	series := make([]float64, k)
+func (s Shock) Series(x []float32, k int) []float64 {
+	series, buffer := make([]float64, k), make([]float64, k)
 	for place, i := range s.Players {
-		floats.AddScaled(series, s.Exposures[place], x[i*k:][:k])
+		kernel.AddScaled(series, s.Exposures[place], kernel.AsFloat64(buffer, x[i*k:][:k]))
 	}
 	return series
 }
 
 // Scale multiplies the part of the exposed players' rows that follows the shock by gain.
-func (s Shock) Scale(x []float64, k int, gain float64) {
-	series := s.Series(x, k)
+func (s Shock) Scale(x []float32, k int, gain float64) {
+	series, buffer := s.Series(x, k), make([]float64, k)
 	squares := floats.Dot(series, series)
 	if !(squares > math.SmallestNonzeroFloat64) {
 		return
 	}
 	for _, i := range s.Players {
-		row := x[i*k:][:k]
-		floats.AddScaled(row, gain*Remove(row, series, squares), series)
+		row := kernel.AsFloat64(buffer, x[i*k:][:k])
+		kernel.AddScaled(row, gain*Remove(row, series, squares), series)
+		kernel.Convert(x[i*k:][:k], 1, row)
 	}
 }
 

@@ -39,25 +39,31 @@ func (f *Fit) Cliques(more bool) (shocks []factor.Shock) {
 				}
 			}
 		}
-		ties, size := 0.0, float64(len(group))
-		for _, i := range group {
-			neighbours, probabilities := g.Row(i)
-			for e, j := range neighbours {
-				if groupOf[j] == first {
-					ties += probabilities[e]
-				}
-			}
+		if len(group) < smallest || 2*len(group) > f.N {
+			continue
 		}
-		if len(group) >= smallest && 2*len(group) <= f.N && ties >= complete*size*(size-1) {
-			if group = f.followers(g, group); f.lacksNoPair(group) {
-				shocks, covered = append(shocks, factor.Among(group)), covered+len(group)
-			}
+		// Two groups may have run together, and the actions then pick the larger.
+		if group = f.followers(g, group); len(group) >= smallest && g.density(group) >= complete && f.lacksNoPair(group) {
+			shocks, covered = append(shocks, factor.Among(group)), covered+len(group)
 		}
 	}
 	if !more && float64(covered) < covering*float64(f.N) {
 		return nil
 	}
 	return shocks
+}
+
+// density is the share of a sorted group's pairs that are tied.
+func (g *probableGraph) density(group []int) (share float64) {
+	for _, i := range group {
+		neighbours, probabilities := g.Row(i)
+		for e, j := range neighbours {
+			if _, inside := slices.BinarySearch(group, int(j)); inside {
+				share += probabilities[e] / float64(len(group)*(len(group)-1))
+			}
+		}
+	}
+	return share
 }
 
 // followers corrects a group by the actions. It returns those of its members, and of their
@@ -73,13 +79,13 @@ func (f *Fit) followers(g *probableGraph, group []int) []int {
 	slices.Sort(near)
 	sum, rest := make([]float64, f.k), make([]float64, f.k)
 	for _, i := range group {
-		floats.Add(sum, f.row(f.Rows, int32(i)))
+		floats.Add(sum, f.given(int32(i)))
 	}
 	correlation := func(i int) float64 {
 		if copy(rest, sum); slices.Contains(group, i) {
-			floats.Sub(rest, f.row(f.Rows, int32(i)))
+			floats.Sub(rest, f.given(int32(i)))
 		}
-		return floats.Dot(f.row(f.Rows, int32(i)), rest) / floats.Norm(rest, 2)
+		return floats.Dot(f.given(int32(i)), rest) / floats.Norm(rest, 2)
 	}
 	var members []float64
 	for _, i := range group {
@@ -100,7 +106,7 @@ func (f *Fit) followers(g *probableGraph, group []int) []int {
 	if followers := slices.DeleteFunc(near, func(i int) bool { return correlation(i) < bar }); len(followers) > 1 {
 		return followers
 	}
-	return group
+	return slices.Sorted(slices.Values(group))
 }
 
 // lacksNoPair tells a shock, which joins every two of a sorted group alike, from a dense part of a network, in which some pairs are clearly not tied.

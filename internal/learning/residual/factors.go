@@ -11,7 +11,7 @@ import (
 // the residuals follow it no more than unrelated ones would. To remove it whole
 // would leave its players negatively correlated, as if they were substitutes.
 type common struct {
-	leading *factor.Leading
+	leading *factor.Leading[float32]
 	// admitted is how many of the leading components may be factors.
 	admitted int
 	// doubtful says that further components stood out before the network was fitted.
@@ -54,7 +54,7 @@ func (f *Fit) admitOtherFactors() bool {
 	return f.Factors() > before
 }
 
-func (f *Fit) admit(leading *factor.Leading, count int, plain bool) {
+func (f *Fit) admit(leading *factor.Leading[float32], count int, plain bool) {
 	if count = min(count, f.MostFactors, factor.Most(f.N, f.Freedom)); count == 0 {
 		return
 	}
@@ -63,7 +63,6 @@ func (f *Fit) admit(leading *factor.Leading, count int, plain bool) {
 	if plain {
 		// The noise is still far below 1, as the factors take up most of each row.
 		f.shrinkFactors(0)
-		f.measurePlayers()
 	}
 	for range scaleRounds {
 		f.refresh()
@@ -95,6 +94,7 @@ func (f *Fit) shrinkFactors(ceiling float64) {
 	}
 	c.leading.Scale(f.x, c.gains)
 	c.leading.Scale(f.r, c.gains)
+	f.eachPlayer(f.measurePlayer)
 	c.leading.Resize(min(c.admitted+factor.Spare, f.k))
 }
 

@@ -20,23 +20,29 @@ type probableGraph struct {
 	// logDegrees are beside their mean.
 	logDegrees []float64
 	meanEcho   float64
-	// closure is what a common neighbour added to the log odds of these probabilities.
-	closure float64
+	// lift is what a common neighbour multiplied the odds of these probabilities by, at even steps of its own probability. It is nil if by nothing.
+	lift []float64
 }
+
+// So many steps give a lift to within half a percent.
+const liftSteps = 2048
 
 func newProbableGraph(n int, pairs []pair, closure float64) *probableGraph {
 	// Fainter pairs are mostly chance, and so many that their sum would drown the ties.
 	const leastProbability = 0.3
-	var edges, leftovers []schema.Edge
-	for _, p := range pairs {
-		if p.probability > leastProbability {
+	edges, leftovers := make([]schema.Edge, 0, len(pairs)/2), make([]schema.Edge, 0, len(pairs)/2)
+	for e := range pairs {
+		if p := &pairs[e]; p.probability > leastProbability {
 			edge := schema.Edge{Source: int(p.i), Target: int(p.j), Weight: p.probability}
 			edges = append(edges, edge)
 			edge.Weight = (p.z - p.probability*p.mean) * math.Sqrt(edge.Weight)
 			leftovers = append(leftovers, edge)
 		}
 	}
-	g := &probableGraph{Matrix: sparse.FromEdges(n, edges, 1), leftovers: sparse.FromEdges(n, leftovers, 1).Values, closure: closure}
+	g := &probableGraph{Matrix: sparse.FromEdges(n, edges, 1), leftovers: sparse.FromEdges(n, leftovers, 1).Values}
+	for step := 0; step <= liftSteps && closure > 0; step++ {
+		g.lift = append(g.lift, math.Exp(closure*worth(float64(step)/liftSteps)))
+	}
 	g.degrees = g.RowSums()
 	for i, degree := range g.degrees {
 		own := g.leftovers[g.Starts[i]:g.Starts[i+1]]
@@ -90,9 +96,9 @@ func worth(probability float64) float64 {
 func (g *probableGraph) lent(own, first, second float64) float64 {
 	const rounds = 2
 	given, alone := [3]float64{own, first, second}, [3]float64{own, first, second}
-	for round := 0; round < rounds && own > 0 && g.closure > 0 && min(first, second) < 0.999; round++ {
+	for round := 0; round < rounds && own > 0 && g.lift != nil && min(first, second) < 0.999; round++ {
 		for side, p := range given {
-			alone[side] = p / (p + (1-p)*math.Exp(g.closure*worth(alone[(side+1)%3]*alone[(side+2)%3])))
+			alone[side] = p / (p + (1-p)*g.lift[int(0.5+liftSteps*alone[(side+1)%3]*alone[(side+2)%3])])
 		}
 	}
 	return worth(alone[1] * alone[2])
@@ -100,8 +106,8 @@ func (g *probableGraph) lent(own, first, second float64) float64 {
 
 // triangles are the pairs that may have a common neighbour.
 type triangles struct {
-	// likely lists those with more common neighbours than a bar.
-	likely [][2]int32
+	// likely lists those with more common neighbours than a bar, in order.
+	likely []key
 	// faint has the number of the others, and the sum of their surroundings, by their common neighbours in eighths.
 	faint [faintBins]tally
 }
@@ -132,14 +138,16 @@ func (g *probableGraph) triangles(bar float64, threads parallel.Threads) *triang
 					common[others[b]] += worth(weights[a] * theirWeights[b])
 				}
 			}
+			first := len(found.likely)
 			for _, j := range met {
 				if common[j] > bar {
-					found.likely = append(found.likely, [2]int32{int32(i), j})
+					found.likely = append(found.likely, keyOf(int32(i), j))
 				} else {
 					found.count(surroundings{common: common[j], degrees: g.logDegrees[i] + g.logDegrees[j]}, 1)
 				}
 				common[j] = 0
 			}
+			slices.Sort(found.likely[first:])
 			met = met[:0]
 		}
 		return found

@@ -19,14 +19,14 @@ import (
 type null struct {
 	centre, spread float64
 	// sample is a fixed random sample of all pairs, or all of them.
-	sample [][2]int32
+	sample []key
 }
 
 // zScore is the weight that a pair would take if it were free, in standard errors and
 // in the direction of Signs. perWeight is what a weight of 1 adds to it.
 func (f *Fit) zScore(i, j int32, weight float64) (z, perWeight float64) {
 	first, second := &f.players[i], &f.players[j]
-	correlation := kernel.Dot(f.row(f.r, i), f.row(f.r, j)) / (first.length * second.length)
+	correlation := kernel.Dot32(f.row(f.r, i), f.row(f.r, j)) / (first.length * second.length)
 	games, _ := f.overlap(i, j)
 	// The responses include the pair's own weight, which its free value must not depend on.
 	response := max(2, first.response+second.response-2*weight*(correlation+weight))
@@ -76,7 +76,7 @@ func (f *Fit) measureKurtoses() {
 	f.kurtoses = make([]float64, f.N)
 	f.eachPlayer(func(i int32) {
 		sum := 0.0
-		for _, v := range f.row(f.Rows, i) {
+		for _, v := range f.given(i) {
 			sum += v * v * v * v
 		}
 		if kurtosis := sum * games; kurtosis > allowance {
@@ -101,7 +101,7 @@ func (f *Fit) measureCentre() {
 	// Substitutes at the brink of instability leave the games' means a quarter of strangers' variance.
 	const centred = 0.1
 	sums := factor.Common(f.N).Series(f.x, f.k)
-	if f.null.centre = 0; f.N > 2 && kernel.Dot(sums, sums) < centred {
+	if f.null.centre = 0; f.N > 2 && floats.Dot(sums, sums) < centred {
 		f.null.centre = deviate(-1/float64(f.N-1), f.Freedom)
 	}
 }
@@ -118,7 +118,8 @@ func (f *Fit) measureNull() {
 	scores := make([]float64, len(f.null.sample))
 	f.Threads.For(len(scores), 1+1<<16/f.k, func(_, lo, hi int) {
 		for s := lo; s < hi; s++ {
-			scores[s], _ = f.zScore(f.null.sample[s][0], f.null.sample[s][1], 0)
+			i, j := f.null.sample[s].players()
+			scores[s], _ = f.zScore(i, j, 0)
 		}
 	})
 	slices.Sort(scores)
@@ -179,12 +180,12 @@ func beyondNoise(estimate, standardError float64) float64 {
 }
 
 // samplePairs draws so many pairs of n players, or lists all. 4,096 measure a spread to under 2%.
-func samplePairs(n, size int) (sample [][2]int32) {
+func samplePairs(n, size int) (sample []key) {
 	random := rand.New(rand.NewPCG(0, 2))
 	if n*(n-1)/2 <= size {
 		for i := range int32(n) {
 			for j := i + 1; j < int32(n); j++ {
-				sample = append(sample, [2]int32{i, j})
+				sample = append(sample, keyOf(i, j))
 			}
 		}
 		// Shuffled, so that the first few are a sample too.
@@ -193,7 +194,7 @@ func samplePairs(n, size int) (sample [][2]int32) {
 	}
 	for len(sample) < size {
 		if i, j := random.Int32N(int32(n)), random.Int32N(int32(n)); i != j {
-			sample = append(sample, [2]int32{min(i, j), max(i, j)})
+			sample = append(sample, keyOf(i, j))
 		}
 	}
 	return sample

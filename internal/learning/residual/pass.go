@@ -37,7 +37,7 @@ func (f *Fit) pass(rule rule, all bool) float64 {
 		}
 		return sum
 	})
-	f.measurePlayers()
+	f.eachPlayer(f.measurePlayer)
 	for i := range f.players {
 		f.players[i].doubt = 0
 	}
@@ -60,11 +60,14 @@ func (f *Fit) visit(p *pair, rule rule) (move float64) {
 		mean = 0
 	}
 	p.idle = mean == 0 && p.weight == 0
-	change := max(-StableRadius, min(StableRadius, mean/perWeight)) - p.weight
+	// perWeight is a slope, and holds only while the residuals change by less than their length. Around a
+	// strong hub the actions are many times as long as the residuals, and a whole step would overshoot.
+	longest := 0.5 / max(f.players[p.i].scale, f.players[p.j].scale)
+	change := max(-longest, min(longest, max(-StableRadius, min(StableRadius, mean/perWeight))-p.weight))
 	if change != 0 && (mean == 0 || math.Abs(change*perWeight) > negligible) {
 		p.weight += change
-		kernel.AddScaled(f.row(f.r, p.i), -change, f.row(f.x, p.j))
-		kernel.AddScaled(f.row(f.r, p.j), -change, f.row(f.x, p.i))
+		kernel.AddScaled32(f.row(f.r, p.i), -change, f.row(f.x, p.j))
+		kernel.AddScaled32(f.row(f.r, p.j), -change, f.row(f.x, p.i))
 	}
 	return change * perWeight
 }

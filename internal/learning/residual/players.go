@@ -29,7 +29,7 @@ type player struct {
 }
 
 func (f *Fit) begin() {
-	f.x, f.r = make([]float64, len(f.Rows)), make([]float64, len(f.Rows))
+	f.x, f.r = make([]float32, len(f.Rows)), make([]float32, len(f.Rows))
 	f.players = slices.Repeat([]player{{scale: 1, response: 1, reach: 1}}, f.N)
 	f.common = common{shockGains: slices.Repeat([]float64{1}, len(f.Shocks))}
 	f.refresh()
@@ -45,11 +45,19 @@ func (f *Fit) refresh() {
 	if f.players[0].length > 0 {
 		f.rescale(w)
 	}
-	f.eachPlayer(func(i int32) { floats.ScaleTo(f.row(f.x, i), f.players[i].scale, f.row(f.Rows, i)) })
+	f.eachPlayer(func(i int32) { kernel.Convert(f.row(f.x, i), f.players[i].scale, f.given(i)) })
 	for s, shock := range f.Shocks {
 		shock.Scale(f.x, f.k, f.common.shockGains[s])
 	}
-	sparse.System{G: w, Scale: 1}.Mul(f.r, f.x, f.k)
+	f.eachPlayer(func(i int32) {
+		r := f.row(f.r, i)
+		copy(r, f.row(f.x, i))
+		neighbours, weights := w.Row(int(i))
+		for e, j := range neighbours {
+			kernel.AddScaled32(r, -weights[e], f.row(f.x, j))
+		}
+		f.measurePlayer(i)
+	})
 	if f.common.leading != nil {
 		f.common.leading.Step(f.r)
 		f.shrinkFactors(factor.NoiseCeiling(f.N, f.Freedom))
@@ -59,15 +67,12 @@ func (f *Fit) refresh() {
 			f.common.shockGains[s] = min(1, f.common.shockGains[s]/length)
 		}
 	}
-	f.measurePlayers()
 }
 
-func (f *Fit) measurePlayers() {
-	f.eachPlayer(func(i int32) {
-		p, r := &f.players[i], f.row(f.r, i)
-		squares := max(1e-30, kernel.Dot(r, r))
-		p.length, p.response = math.Sqrt(squares), max(1, kernel.Dot(f.row(f.x, i), r)/squares)
-	})
+func (f *Fit) measurePlayer(i int32) {
+	p, r := &f.players[i], f.row(f.r, i)
+	squares := max(1e-30, kernel.Dot32(r, r))
+	p.length, p.response = math.Sqrt(squares), max(1, kernel.Dot32(f.row(f.x, i), r)/squares)
 }
 
 // meanSquare is the mean squared length of the players' residuals.
@@ -85,16 +90,17 @@ func (f *Fit) rescale(w *sparse.Matrix) {
 	const mostScale = 1e3
 	logUnits, squares := make([]float64, f.N), f.meanSquare()
 	f.Threads.For(f.N, 1+1<<14/f.k, func(_, lo, hi int) {
-		var dots []float64
 		for i := lo; i < hi; i++ {
 			x := f.row(f.x, int32(i))
 			neighbours, weights := w.Row(i)
-			dots = append(dots[:0], make([]float64, len(neighbours))...)
-			kernel.AddDots(dots, 1, x, f.r, neighbours)
+			passedOn := 0.0
+			for e, j := range neighbours {
+				passedOn += weights[e] * kernel.Dot32(x, f.row(f.r, j))
+			}
 			// With all scales changed together so that the residuals have a mean square of 1, the
 			// factor t for this one solves own t² + cross t = 1.
-			own := max(1e-30, kernel.Dot(x, x)*(1+floats.Dot(weights, weights))/squares)
-			cross := (kernel.Dot(x, f.row(f.r, int32(i)))-floats.Dot(weights, dots))/squares - own
+			own := max(1e-30, kernel.Dot32(x, x)*(1+floats.Dot(weights, weights))/squares)
+			cross := (kernel.Dot32(x, f.row(f.r, int32(i)))-passedOn)/squares - own
 			t := (math.Sqrt(cross*cross+4*own) - cross) / (2 * own)
 			logUnits[i] = -math.Log(f.players[i].scale * max(t, 1/mostScale) / math.Sqrt(squares))
 		}
@@ -122,21 +128,15 @@ func (f *Fit) poolUnits(logUnits []float64) {
 	}
 }
 
-// weights lists the entries of W that are not 0.
+// weights lists the entries of W that are not 0. The list lasts until the next call.
 func (f *Fit) weights() []schema.Edge {
-	count := 0
-	for _, p := range f.pairs {
-		if p.weight != 0 {
-			count++
+	f.edges = f.edges[:0]
+	for e := range f.pairs {
+		if p := &f.pairs[e]; p.weight != 0 {
+			f.edges = append(f.edges, schema.Edge{Source: int(p.i), Target: int(p.j), Weight: p.weight})
 		}
 	}
-	edges := make([]schema.Edge, 0, count)
-	for _, p := range f.pairs {
-		if p.weight != 0 {
-			edges = append(edges, schema.Edge{Source: int(p.i), Target: int(p.j), Weight: p.weight})
-		}
-	}
-	return edges
+	return f.edges
 }
 
 // StableRadius bounds the spectral radius of W. Past 1 more weight makes residuals correlate more, not less, and a fit would run away.
@@ -146,26 +146,28 @@ const StableRadius = 0.98
 // any positive v, the radius is at most the largest entry of |W|v / v (Collatz and Wielandt).
 func (f *Fit) keepStable() (shrunk bool) {
 	const steps = 12
-	edges := f.weights()
-	for e := range edges {
-		edges[e].Weight = math.Abs(edges[e].Weight)
+	edges, strengths := f.weights(), make([]float64, f.N)
+	for e, edge := range edges {
+		edges[e].Weight = math.Abs(edge.Weight)
+		strengths[edge.Source] += edges[e].Weight
+		strengths[edge.Target] += edges[e].Weight
 	}
-	g := sparse.FromEdges(f.N, edges, f.Threads)
-	if floats.Max(g.RowSums()) <= StableRadius {
+	if floats.Max(strengths) <= StableRadius {
 		return false
 	}
+	g := sparse.FromEdges(f.N, edges, f.Threads)
 	v, image := make([]float64, f.N), make([]float64, f.N)
 	for i, p := range f.players {
 		v[i] = p.reach
 	}
 	// v tends to a multiple of (I - |W| / StableRadius)⁻¹ 1, which passes the bound wherever W is stable.
-	for range steps {
-		g.Mul(image, v, 1)
+	g.Mul(image, v, 1)
+	for step := 0; step < steps && !provesStable(image, v); step++ {
 		for i := range v {
 			v[i] = min(1e6, 1+image[i]/StableRadius)
 		}
+		g.Mul(image, v, 1)
 	}
-	g.Mul(image, v, 1)
 	for i := range v {
 		f.players[i].reach, image[i] = v[i], max(1, image[i]/(StableRadius*v[i]))
 	}
@@ -174,4 +176,13 @@ func (f *Fit) keepStable() (shrunk bool) {
 		p.weight /= max(image[p.i], image[p.j])
 	}
 	return floats.Max(image) > 1
+}
+
+func provesStable(image, v []float64) bool {
+	for i := range v {
+		if image[i] > StableRadius*v[i] {
+			return false
+		}
+	}
+	return true
 }

@@ -31,10 +31,10 @@ func (f *Fit) meanCovariance() (excess, slope float64) {
 	sums := parallel.Reduce(f.Threads, len(f.pairs), 1<<13, func(lo, hi int) (sums [2]float64) {
 		for _, p := range f.pairs[lo:hi] {
 			first, second := f.row(f.r, p.i), f.row(f.r, p.j)
-			covariance := kernel.Dot(first, second)
+			covariance := kernel.Dot32(first, second)
 			// W X = X - R
 			sums[0] += covariance - f.null.centre/math.Sqrt(f.Freedom)
-			sums[1] += kernel.Dot(f.row(f.x, p.i), second) + kernel.Dot(first, f.row(f.x, p.j)) - 2*covariance
+			sums[1] += kernel.Dot32(f.row(f.x, p.i), second) + kernel.Dot32(first, f.row(f.x, p.j)) - 2*covariance
 		}
 		return sums
 	}, func(a, b [2]float64) [2]float64 { return [2]float64{a[0] + b[0], a[1] + b[1]} })
@@ -76,7 +76,7 @@ func (f *Fit) LeadOverRewired() float64 {
 	stride, random := 1+len(f.pairs)/mostPairs, rand.New(rand.NewPCG(0, 4))
 	strength := func(i, j int32) float64 {
 		first, second := f.row(f.x, i), f.row(f.x, j)
-		correlation := kernel.Dot(first, second) / math.Sqrt(max(1e-300, kernel.Dot(first, first)*kernel.Dot(second, second)))
+		correlation := kernel.Dot32(first, second) / math.Sqrt(max(1e-300, kernel.Dot32(first, first)*kernel.Dot32(second, second)))
 		if f.Signs == Mixed {
 			return correlation * correlation
 		}
@@ -98,7 +98,7 @@ func (f *Fit) LeadOverRewired() float64 {
 func (f *Fit) Lean() float64 {
 	sum := f.Threads.Sum(len(f.Possible), 1<<13, func(lo, hi int) (sum float64) {
 		for _, e := range f.Possible[lo:hi] {
-			sum += kernel.Dot(f.row(f.x, int32(e.Source)), f.row(f.x, int32(e.Target)))
+			sum += kernel.Dot32(f.row(f.x, int32(e.Source)), f.row(f.x, int32(e.Target)))
 		}
 		return sum
 	})

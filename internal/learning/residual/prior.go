@@ -197,7 +197,7 @@ func (f *Fit) estimateOdds(all []surroundings, triangles *triangles) {
 	beliefs := [...]twogroups.Belief{f.usualOdds(), {Deviation: 1}, {Deviation: 0.5}}
 	seenFrom, stride := f.seenFrom(), 1+len(f.pairs)/enough
 	unseen := boundedRatio(f.ties.WeighUnseen(seenFrom))
-	var rows []observation
+	rows := make([]observation, 0, len(f.pairs)/stride+1)
 	for e, p := range f.pairs {
 		if all[e].common > 0 && all[e].common <= f.prior.listedFrom {
 			triangles.count(all[e], -1)
@@ -239,8 +239,8 @@ func (f *Fit) unlisted(triangles *triangles, ratio float64) (rows []observation)
 	}
 	tallied := len(rows)
 	for _, p := range f.null.sample {
-		if len(rows) < tallied+enough && f.find(p[0], p[1]) == nil {
-			if s := f.prior.graph.around(p[0], p[1]); s.common == 0 {
+		if i, j := p.players(); len(rows) < tallied+enough && f.find(i, j) == nil {
+			if s := f.prior.graph.around(i, j); s.common == 0 {
 				rows = append(rows, observation{features: s.features(), ratio: ratio})
 			}
 		}

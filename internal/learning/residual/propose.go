@@ -1,14 +1,13 @@
 package residual
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 	"github.com/graphlearn/graphlearn/internal/numeric/scan"
 )
 
@@ -41,9 +40,10 @@ func (f *Fit) propose(ctx context.Context) error {
 	strangers := max(strangersProposed, min(mostStrangers, 4096/f.Freedom))
 	f.threshold = twogroups.Deviate(strangers / float64(len(directions)*max(f.N, f.Population)))
 	f.pairs = slices.DeleteFunc(f.pairs, func(p pair) bool { return p.weight == 0 })
-	var proposed [][2]int32
+	var proposed []key
+	form := f.correlations(factor.Common(f.N).Players)
 	for _, direction := range directions {
-		found, err := f.scanBeyond(ctx, f.r, f.players, direction, f.threshold)
+		found, err := f.scanBeyond(ctx, form, direction, f.threshold)
 		if err != nil {
 			return err
 		}
@@ -53,69 +53,83 @@ func (f *Fit) propose(ctx context.Context) error {
 	return nil
 }
 
-// scanBeyond finds the pairs among these players whose z-score passes the threshold in one direction.
-func (f *Fit) scanBeyond(ctx context.Context, residuals []float64, players []player, direction, threshold float64) (pairs [][2]int32, err error) {
+// correlations is the form whose scores are the correlations of these players' residuals.
+func (f *Fit) correlations(players []int) *scan.Form {
+	if len(f.unitRows) < len(players)*f.k {
+		f.unitRows = make([]float64, len(players)*f.k)
+	}
+	rows := f.unitRows[:len(players)*f.k]
+	f.Threads.For(len(players), 1+1<<16/f.k, func(_, lo, hi int) {
+		for place, i := range players[lo:hi] {
+			kernel.Convert(rows[(lo+place)*f.k:][:f.k], 1/f.players[i].length, f.row(f.r, int32(i)))
+		}
+	})
+	return &scan.Form{N: len(players), K: f.k, Terms: []scan.Term{{Left: rows, Right: rows}}}
+}
+
+// scanBeyond finds the pairs whose z-score passes the threshold in one direction.
+func (f *Fit) scanBeyond(ctx context.Context, form *scan.Form, direction, threshold float64) (pairs []key, err error) {
 	// Far more than chance gives a player. A hub gets the rest of its ties from later scans, as those it has no longer correlate.
 	const mostPerPlayer = 8 * strangersProposed
-	scale := func(undo bool) {
-		f.Threads.For(len(players), 1+1<<16/f.k, func(_, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				by := 1 / players[i].length
-				if undo {
-					by = players[i].length
-				}
-				floats.Scale(by, f.row(residuals, int32(i)))
-			}
-		})
-	}
-	scale(false)
-	defer scale(true)
-	f.scanner.Threads = f.Threads
-	form := &scan.Form{N: len(players), K: f.k, Terms: []scan.Term{{Scale: direction, Left: residuals, Right: residuals}}}
+	f.scanner.Threads, form.Terms[0].Scale = f.Threads, direction
 	floor := correlationAt(threshold*f.null.spread+direction*f.null.centre, f.Freedom)
 	found, err := f.scanner.Scan(ctx, form, scan.Query{Floor: floor, Limit: mostPerPlayer})
 	if err != nil {
 		return nil, err
 	}
-	pairs = make([][2]int32, 0, len(found.Others))
-	for i := range int32(len(players)) {
+	pairs = make([]key, 0, len(found.Others))
+	for i := range int32(form.N) {
 		for _, j := range found.Of(int(i)) {
-			pairs = append(pairs, [2]int32{min(i, j), max(i, j)})
+			pairs = append(pairs, keyOf(i, j))
 		}
 	}
 	return pairs, nil
 }
 
 // add lists those of the pairs that are not yet listed.
-func (f *Fit) add(pairs [][2]int32) {
-	pairs = slices.DeleteFunc(pairs, func(p [2]int32) bool { return f.find(p[0], p[1]) != nil })
-	slices.SortFunc(pairs, func(a, b [2]int32) int { return cmp.Compare(key(a[0], a[1]), key(b[0], b[1])) })
-	pairs = slices.Compact(pairs)
-	added := make([]pair, len(pairs))
-	f.Threads.For(len(pairs), 1+1<<16/f.k, func(_, lo, hi int) {
+func (f *Fit) add(keys []key) {
+	if !slices.IsSorted(keys) {
+		slices.Sort(keys)
+	}
+	listed := f.pairs
+	keys = slices.DeleteFunc(slices.Compact(keys), func(k key) bool {
+		for len(listed) > 0 && listed[0].key() < k {
+			listed = listed[1:]
+		}
+		return len(listed) > 0 && listed[0].key() == k
+	})
+	added := make([]pair, len(keys))
+	f.Threads.For(len(keys), 1+1<<16/f.k, func(_, lo, hi int) {
 		for e := lo; e < hi; e++ {
-			added[e], _ = f.weigh(pairs[e][0], pairs[e][1])
+			added[e], _ = f.weigh(keys[e].players())
 		}
 	})
-	merged, old := make([]pair, 0, len(f.pairs)+len(added)), f.pairs
-	for _, p := range added {
-		for len(old) > 0 && key(old[0].i, old[0].j) < key(p.i, p.j) {
-			merged, old = append(merged, old[0]), old[1:]
+	// Merged from the end, so that it needs no second list.
+	old := len(f.pairs) - 1
+	f.pairs = append(f.pairs, added...)
+	for e, p := range slices.Backward(added) {
+		for ; old >= 0 && f.pairs[old].key() > p.key(); old-- {
+			f.pairs[old+e+1] = f.pairs[old]
 		}
-		merged = append(merged, p)
+		f.pairs[old+e+1] = p
 	}
-	f.pairs = append(merged, old...)
 	f.schedule = newSchedule(f.pairs, f.N, f.k)
 }
 
-// key orders pairs as a network's edges are.
-func key(i, j int32) int64 { return int64(i)<<32 | int64(j) }
+// key holds a pair's smaller player above its larger, so keys sort as a network's edges do.
+type key int64
+
+func keyOf(i, j int32) key { return key(min(i, j))<<32 | key(max(i, j)) }
+
+func (k key) players() (i, j int32) { return int32(k >> 32), int32(k) }
+
+func (p *pair) key() key { return key(p.i)<<32 | key(p.j) }
 
 // find returns the listed pair i < j, or nil.
 func (f *Fit) find(i, j int32) *pair {
-	lo, hi, wanted := 0, len(f.pairs), key(i, j)
+	lo, hi, wanted := 0, len(f.pairs), keyOf(i, j)
 	for lo < hi {
-		if middle := (lo + hi) / 2; key(f.pairs[middle].i, f.pairs[middle].j) < wanted {
+		if middle := (lo + hi) / 2; f.pairs[middle].key() < wanted {
 			lo = middle + 1
 		} else {
 			hi = middle

@@ -18,6 +18,7 @@ import (
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
 	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
 	"github.com/graphlearn/graphlearn/internal/numeric/dense"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/internal/numeric/scan"
 	"github.com/graphlearn/graphlearn/schema"
@@ -95,8 +96,9 @@ type Fit struct {
 	Passes  int
 	Stopped bool
 
-	k       int
-	x, r    []float64
+	k int
+	// x and r are X and R. Fetching their rows is most of a fit's time, and a z-score needs few digits.
+	x, r    []float32
 	players []player
 	// runaway says that the last pass took the weights past instability, and retreated that the fit then gave up on them.
 	runaway, retreated bool
@@ -108,6 +110,9 @@ type Fit struct {
 	pairs    []pair
 	schedule schedule
 	scanner  scan.Scanner
+	// unitRows is where a scan gets its residuals, in float64 and of length 1.
+	unitRows []float64
+	edges    []schema.Edge
 	// threshold is the z-score that a pair had to pass to be proposed.
 	threshold float64
 
@@ -143,7 +148,9 @@ func Whiten(table Table, mostFactors int, threads parallel.Threads) []float64 {
 	// dimensions than their shuffles do, which a permutation null would take for signal.
 	f.keptStrength = float64(f.N) / f.Freedom
 	f.begin()
-	return f.x
+	rows := make([]float64, len(f.x))
+	kernel.Convert(rows, 1, f.x)
+	return rows
 }
 
 // Run proposes pairs and weighs them, in turns.
@@ -294,7 +301,10 @@ func (f *Fit) listedTies() (sum float64) {
 
 func (f *Fit) allPairs() float64 { return float64(f.N) * float64(f.N-1) / 2 }
 
-func (f *Fit) row(matrix []float64, i int32) []float64 { return matrix[int(i)*f.k:][:f.k] }
+func (f *Fit) row(matrix []float32, i int32) []float32 { return matrix[int(i)*f.k:][:f.k] }
+
+// given is a player's row of the table.
+func (f *Fit) given(i int32) []float64 { return f.Rows[int(i)*f.k:][:f.k] }
 
 func (f *Fit) eachPlayer(body func(i int32)) {
 	f.Threads.For(f.N, 1+1<<16/f.k, func(_, lo, hi int) {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 	"github.com/graphlearn/graphlearn/simulate"
 )
 
@@ -48,7 +49,9 @@ func (f *Fit) game() *mat.Dense {
 func TestResidualsFollowTheWeights(t *testing.T) {
 	f, rows := fitted(t, simulate.Settings{Players: 600, Games: 500})
 	var want mat.Dense
-	if want.Mul(f.game(), mat.NewDense(f.N, f.k, rows)); len(f.schedule.rounds) < 3 || !floats.EqualApprox(f.r, want.RawMatrix().Data, 1e-10) {
+	want.Mul(f.game(), mat.NewDense(f.N, f.k, rows))
+	// The residuals are float32s of about 0.04.
+	if got := kernel.AsFloat64(make([]float64, len(f.r)), f.r); len(f.schedule.rounds) < 3 || !floats.EqualApprox(got, want.RawMatrix().Data, 1e-6) {
 		t.Errorf("after passes of %d rounds the residuals are not (I - W) X", len(f.schedule.rounds))
 	}
 }
@@ -57,7 +60,8 @@ func TestARoundSharesNoPlayer(t *testing.T) {
 	const players = 97
 	var pairs []pair
 	for _, p := range samplePairs(players, players*players) {
-		pairs = append(pairs, pair{i: p[0], j: p[1]})
+		i, j := p.players()
+		pairs = append(pairs, pair{i: i, j: j})
 	}
 	visits := 0
 	for _, round := range newSchedule(pairs, players, 1<<15).rounds {

@@ -12,21 +12,29 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// SampledPairs is a fixed random sample of all pairs, or all of them.
-func (f *Fit) SampledPairs() [][2]int32 { return f.null.sample }
+// SampledPairs yields a fixed random sample of all pairs, or all of them.
+func (f *Fit) SampledPairs(yield func(i, j int) bool) {
+	for _, k := range f.null.sample {
+		if i, j := k.players(); !yield(int(i), int(j)) {
+			return
+		}
+	}
+}
 
 // Spread is that of strangers' z-scores. It is 1 where the model holds, and more where it does not.
 func (f *Fit) Spread() float64 { return f.null.spread }
 
-// Sure reports whether the ties that the fit expects are, on average, likely ones.
-func (f *Fit) Sure() bool {
-	const likely = 0.8
+// Sureness is the mean probability of the ties that the fit expects.
+func (f *Fit) Sureness() float64 {
 	squares := 0.0
 	for _, p := range f.pairs {
 		squares += p.probability * p.probability
 	}
-	return squares > likely*f.listedTies()
+	return squares / max(1, f.listedTies())
 }
+
+// Sure reports whether those ties are, on average, likely ones.
+func (f *Fit) Sure() bool { return f.Sureness() > 0.8 }
 
 // Crowded reports whether the fit has clearly more ties than its prior allows for, and is unsure which they are.
 func (f *Fit) Crowded() bool {
@@ -44,7 +52,7 @@ func (f *Fit) Weighed() *weighed.Pairs {
 	if f.Possible != nil {
 		inflation += f.unevenness()
 	}
-	for e, p := range f.pairs {
+	weigh := func(e int, p *pair) {
 		weight := max(-StableRadius, min(StableRadius, p.weight/max(p.probability, 1e-300)))
 		if p.weight == 0 {
 			_, perWeight := f.zScore(p.i, p.j, 0)
@@ -55,6 +63,11 @@ func (f *Fit) Weighed() *weighed.Pairs {
 		pairs.Edges[e] = schema.Edge{Source: int(p.i), Target: int(p.j), Weight: weight / inflation / max(0.5, kept*left[p.i]*left[p.j])}
 		pairs.Probability[e] = anyNetwork * p.probability
 	}
+	f.Threads.For(len(f.pairs), 4096, func(_, lo, hi int) {
+		for e := lo; e < hi; e++ {
+			weigh(e, &f.pairs[e])
+		}
+	})
 	return pairs
 }
 
@@ -88,17 +101,14 @@ func (f *Fit) logOdds(i, j int) float64 {
 func (f *Fit) OtherSign(ctx context.Context) (count float64, seen []schema.Edge, err error) {
 	// A sample of this size holds dozens of a large table's ties, at a small part of a scan's cost.
 	size := min(f.N, max(1024, f.N/8))
-	residuals, players := make([]float64, 0, size*f.k), make([]player, 0, size)
 	chosen := rand.New(rand.NewPCG(0, 3)).Perm(f.N)[:size]
-	for _, i := range chosen {
-		residuals, players = append(residuals, f.row(f.r, int32(i))...), append(players, f.players[i])
-	}
 	pairs := float64(size) * float64(size-1) / 2
 	// Chance passes this bar in one table of ten, and one pair alone is passed over.
 	bar := twogroups.Deviate(0.1 / pairs)
-	found, err := f.scanBeyond(ctx, residuals, players, -f.Signs.Direction(), bar)
+	found, err := f.scanBeyond(ctx, f.correlations(chosen), -f.Signs.Direction(), bar)
 	for _, p := range found {
-		i, j := chosen[p[0]], chosen[p[1]]
+		first, second := p.players()
+		i, j := chosen[first], chosen[second]
 		if z, _ := f.zScore(int32(i), int32(j), 0); -z > bar {
 			seen = append(seen, schema.Edge{Source: min(i, j), Target: max(i, j), Weight: z})
 		}

@@ -48,30 +48,34 @@ func findGameUnits(s *sheet) (weights []float64, wild []int) {
 
 // logGameSpreads is nil where so many actions are equal that a median deviation says nothing.
 func (s *sheet) logGameSpreads() []float64 {
-	var standardized [][]float64
-	for r := range s.n() {
-		if centre, spread := robust(s.row(r)); spread > 0 {
-			row := slices.Clone(s.row(r))
-			floats.AddConst(-centre, row)
-			floats.Scale(1/spread, row)
-			standardized = append(standardized, row)
+	standardized := make([][]float64, s.n())
+	s.eachRow(func(r int, row []float64) {
+		if centre, spread := robust(row); spread > 0 {
+			standardized[r] = slices.Clone(row)
+			floats.AddConst(-centre, standardized[r])
+			floats.Scale(1/spread, standardized[r])
 		}
-	}
+	})
+	standardized = slices.DeleteFunc(standardized, func(row []float64) bool { return row == nil })
 	if 2*len(standardized) <= s.n() {
 		return nil
 	}
-	logSpreads, column, flat := make([]float64, s.k), make([]float64, len(standardized)), 0
-	for game := range logSpreads {
-		for r, row := range standardized {
-			column[r] = row[game]
+	logSpreads := make([]float64, s.k)
+	flat := s.threads.Sum(s.k, 256, func(lo, hi int) (flat float64) {
+		column := make([]float64, len(standardized))
+		for game := lo; game < hi; game++ {
+			for r, row := range standardized {
+				column[r] = row[game]
+			}
+			if _, spread := robust(column); spread > 1e-9 {
+				logSpreads[game] = math.Log(spread)
+			} else {
+				flat++
+			}
 		}
-		if _, spread := robust(column); spread > 1e-9 {
-			logSpreads[game] = math.Log(spread)
-		} else {
-			flat++
-		}
-	}
-	if flat > s.k/10 {
+		return flat
+	})
+	if int(flat) > s.k/10 {
 		return nil
 	}
 	return logSpreads

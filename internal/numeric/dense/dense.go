@@ -26,7 +26,7 @@ func Block(m kernel.Dense, row, column, rows, columns int) kernel.Dense {
 func Gram(x []float64, n int, scale float64, threads parallel.Threads) []float64 {
 	gram := make([]float64, n*n)
 	kernel.AddProduct(View(gram, n), scale, View(x, n), View(x, n), true, threads)
-	mirror(View(gram, n))
+	Mirror(View(gram, n))
 	return gram
 }
 
@@ -70,8 +70,8 @@ func Transpose(dst, src kernel.Dense) {
 	}
 }
 
-// mirror copies the lower triangle over the upper.
-func mirror(m kernel.Dense) {
+// Mirror copies the lower triangle over the upper.
+func Mirror(m kernel.Dense) {
 	const tile = 16
 	for top := 0; top < m.Rows; top += tile {
 		bottom := min(top+tile, m.Rows)

@@ -63,7 +63,7 @@ func (v *Inverter) addProduct(c kernel.Dense, scale float64, a, b kernel.Dense, 
 	}
 	kernel.AddProduct(c, scale, a, b, symmetric, threads)
 	if symmetric {
-		mirror(c)
+		Mirror(c)
 	}
 }
 
@@ -87,6 +87,6 @@ func gaussJordan(m kernel.Dense) (logDet float64, ok bool) {
 			}
 		}
 	}
-	mirror(m)
+	Mirror(m)
 	return logDet, true
 }
