@@ -37,12 +37,6 @@ func (t *denseTable) chooseAndFit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if best != first {
-		t.fit = residual.New(t.treated, t.options(best))
-		if err := t.fit.Run(ctx); err != nil {
-			return err
-		}
-	}
 	if best.signs == residual.Complements && t.findsFactors() && t.fit.Factors() == 0 && t.fit.Crowded() {
 		if err := t.preferShock(ctx, best); err != nil {
 			return err
@@ -98,7 +92,8 @@ func (t *denseTable) preferShock(ctx context.Context, c candidate) error {
 	return nil
 }
 
-// choose sets the other sign, and leaving the factors in, against the first candidate, whose sign has so much support.
+// choose sets the other sign, and leaving the factors in, against the first candidate, which has been fitted and
+// whose sign has so much support. It leaves the fit of the one that it returns.
 func (t *denseTable) choose(ctx context.Context, first candidate, support float64) (candidate, error) {
 	var candidates []candidate
 	for _, factors := range slices.Compact([]int{first.factors, 0}) {
@@ -108,6 +103,9 @@ func (t *denseTable) choose(ctx context.Context, first candidate, support float6
 		}
 	}
 	scores, err := t.crossValidate(ctx, candidates)
+	if err != nil {
+		return first, err
+	}
 	// Taking out a factor leaves negative correlations, and so do benefits that nearly sum to zero. Held-out
 	// games repeat those, so they can speak for substitutes only where the whole table does not lean the other way.
 	betterSign := func(c candidate) candidate {
@@ -120,12 +118,36 @@ func (t *denseTable) choose(ctx context.Context, first candidate, support float6
 	if plain := betterSign(candidate{first.signs, 0}); first.factors > 0 && scores[plain] != nil && !t.needsFactors(scores.lead(best, plain)) {
 		best = plain
 	}
+	if best != first {
+		if best, err = t.refit(ctx, first, best); err != nil {
+			return best, err
+		}
+	}
 	if best.signs != first.signs {
 		support = 0
 	}
 	t.recordCandidates(candidates, scores, best)
 	t.reportSign(best.signs.Direction(), max(support, scores.lead(best, best.otherSign())))
-	return best, err
+	return best, nil
+}
+
+// refit replaces the first candidate's fit by that of the one which held-out games prefer, and returns the
+// candidate that stands. Ties that only stand in for a shock predict as well as it does, but are many and
+// faint. So the factors stay if the network beside them is clearly the surer one.
+func (t *denseTable) refit(ctx context.Context, first, preferred candidate) (candidate, error) {
+	// Taking a true network's own components out makes it less sure, or at most this much surer by chance.
+	const clearly = 0.05
+	fit := residual.New(t.treated, t.options(preferred))
+	if err := fit.Run(ctx); err != nil {
+		return first, err
+	}
+	if preferred.signs == first.signs && heldout.Whole(t.treated.N) && t.fit.Sureness() > fit.Sureness()+clearly {
+		t.shockInDoubt = false
+		t.chose("common shocks, as the edges are surer beside them")
+		return first, nil
+	}
+	t.fit = fit
+	return preferred, nil
 }
 
 // needsFactors takes their lead on held-out games. Among few players a strong network passes for a shock, so there

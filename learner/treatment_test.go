@@ -98,6 +98,19 @@ func TestDeparturesThatSimulateLacks(t *testing.T) {
 	}
 }
 
+// Among 30 players, many faint ties predict held-out games as well as the games' depths do.
+func TestAShockAmongFewPlayersIsPreferredToFaintTies(t *testing.T) {
+	const tables = 4
+	mean := 0.0
+	for seed := range uint64(tables) {
+		table, truth := simulated(t, simulate.Settings{Players: 30, Games: 200, Degree: 4, Departures: simulate.Counts, Seed: seed})
+		mean += recovered(learned(t, table, learner.Settings{}), truth).f1 / tables
+	}
+	if mean < 0.85 {
+		t.Errorf("the mean F1 is %.2f", mean)
+	}
+}
+
 func TestSignedSkewGetsNormalScores(t *testing.T) {
 	table, truth := departed(t, 0)
 	for cell, action := range table.Actions {
