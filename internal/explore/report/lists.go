@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/graphlearn/graphlearn/internal/explore/verdict"
 	"github.com/graphlearn/graphlearn/schema"
 )
 
@@ -68,7 +69,7 @@ func tieLists(network *schema.Network, p part) []tieList {
 		tie := topTie{Source: mentionOf(network, p, e.Source), Target: mentionOf(network, p, e.Target), Known: known != nil && known[at] == 1}
 		tie.bar = newBar(e.Weight, math.Abs(network.Edges[p.edges[0]].Weight))
 		if probability != nil {
-			tie.Probability = percent(probability[at])
+			tie.Probability = verdict.Percent(probability[at])
 		}
 		return tie
 	}

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/explore/verdict"
@@ -47,7 +45,7 @@ var normalisations = map[string]string{
 func title(run *schema.Run) string { return cmp.Or(run.Network, "Learned network") }
 
 func subtitle(network *schema.Network, run *schema.Run) string {
-	text := "Who influences whom, learned from " + counted(network.Games.Len(), "game")
+	text := "Who influences whom, learned from " + verdict.Count(network.Games.Len(), "game")
 	if !run.LearnedAt.IsZero() {
 		text += " on " + run.LearnedAt.UTC().Format("2 January 2006")
 	}
@@ -55,13 +53,13 @@ func subtitle(network *schema.Network, run *schema.Run) string {
 }
 
 func totals(network *schema.Network, run *schema.Run) []fact {
-	all := []fact{{Name: "players", Value: whole(network.Players.Len())}, {Name: "ties", Value: whole(len(network.Edges))}}
+	all := []fact{{Name: "players", Value: verdict.Whole(network.Players.Len())}, {Name: "ties", Value: verdict.Whole(len(network.Edges))}}
 	if known := valuesOf(network.EdgeMeasures, schema.Known); known != nil {
 		given := floats.Count(func(v float64) bool { return v == 1 }, known)
-		all = append(all[:1], fact{Name: "known ties", Value: whole(given)}, fact{Name: "found ties", Value: whole(len(known) - given)})
+		all = append(all[:1], fact{Name: "known ties", Value: verdict.Whole(given)}, fact{Name: "found ties", Value: verdict.Whole(len(known) - given)})
 	}
 	if run.ExpectedPrecision != nil && !verdict.Of(run).Doubtful {
-		all = append(all, fact{Name: "expected to be real", Value: percent(*run.ExpectedPrecision)})
+		all = append(all, fact{Name: "expected to be real", Value: verdict.Percent(*run.ExpectedPrecision)})
 	}
 	return all
 }
@@ -70,14 +68,14 @@ func cuts(network *schema.Network, p part) (notes []string) {
 	if len(p.players) < network.Players.Len() || len(p.edges) < len(network.Edges) {
 		notes = append(notes, fmt.Sprintf(
 			"This network is too large to draw whole, so this is its strongest part: %s of %s and %s of %s. The totals, the measures and the lists below are those of the whole network.",
-			whole(len(p.players)), counted(network.Players.Len(), "player"), whole(len(p.edges)), counted(len(network.Edges), "tie")))
+			verdict.Whole(len(p.players)), verdict.Count(network.Players.Len(), "player"), verdict.Whole(len(p.edges)), verdict.Count(len(network.Edges), "tie")))
 	}
 	if cells := network.EventBenefits; cells != nil {
 		if slices.ContainsFunc(p.players, func(i int) bool { return cells.Starts[i+1]-cells.Starts[i] > p.games }) {
-			notes = append(notes, fmt.Sprintf("Of a player's benefits, the largest %s are shown.", whole(p.games)))
+			notes = append(notes, fmt.Sprintf("Of a player's benefits, the largest %s are shown.", verdict.Whole(p.games)))
 		}
 	} else if p.games < network.Games.Len() {
-		notes = append(notes, fmt.Sprintf("Benefits are shown for the last %s of %s.", whole(p.games), counted(network.Games.Len(), "game")))
+		notes = append(notes, fmt.Sprintf("Benefits are shown for the last %s of %s.", verdict.Whole(p.games), verdict.Count(network.Games.Len(), "game")))
 	}
 	return notes
 }
@@ -86,15 +84,15 @@ func cuts(network *schema.Network, p part) (notes []string) {
 func doubts(run *schema.Run) []fact {
 	all := []fact{signal(run)}
 	if share := run.ExpectedPrecision; share != nil && run.Edges > 0 {
-		all = append(all, fact{"Expected precision", percent(*share), "The share of the ties here that should be real, if the model holds.", *share < 0.5})
+		all = append(all, fact{"Expected precision", verdict.Percent(*share), "The share of the ties here that should be real, if the model holds.", *share < 0.5})
 	}
 	if share := run.ExpectedRecall; share != nil {
-		all = append(all, fact{"Expected recall", percent(*share), "The share of the real ties that should be here. Those that are missing leave the measures of influence too low.", *share < 0.5})
+		all = append(all, fact{"Expected recall", verdict.Percent(*share), "The share of the real ties that should be here. Those that are missing leave the measures of influence too low.", *share < 0.5})
 	}
 	if hidden := run.HiddenTies; hidden != nil {
 		all = append(all, fact{Name: "Hidden ties", Value: figure(hidden.Combined), Meaning: fmt.Sprintf(
 			"As a test, %s were hidden in turns, and found again with this average precision, of which 1 is the best. The actions alone reached %s, and the other known ties alone %s.",
-			counted(hidden.Ties, "known tie"), figure(hidden.ActionsAlone), figure(hidden.GraphAlone))})
+			verdict.Count(hidden.Ties, "known tie"), figure(hidden.ActionsAlone), figure(hidden.GraphAlone))})
 	}
 	return all
 }
@@ -112,7 +110,7 @@ func choices(run *schema.Run) (all []fact) {
 			}
 			return fmt.Sprintf("%s for %s", figure(c.Score), c.Name)
 		})
-		all = append(all, fact{Name: "Candidates", Value: whole(len(scores)), Meaning: "Compared on held-out games, where a higher score is better: " + strings.Join(scores, "; ") + "."})
+		all = append(all, fact{Name: "Candidates", Value: verdict.Whole(len(scores)), Meaning: "Compared on held-out games, where a higher score is better: " + strings.Join(scores, "; ") + "."})
 	}
 	return all
 }
@@ -142,7 +140,7 @@ func facts(network *schema.Network, run *schema.Run) []fact {
 		all = append(all, fact{Name: "Settings", Value: "automatic", Meaning: "Chosen from the table: " + run.Choice + "."})
 	}
 	if run.Window != nil {
-		all = append(all, fact{Name: "Window", Value: whole(run.Window.Index), Meaning: fmt.Sprintf("The games from %s to %s.", run.Window.FirstGame, run.Window.LastGame)})
+		all = append(all, fact{Name: "Window", Value: verdict.Whole(run.Window.Index), Meaning: fmt.Sprintf("The games from %s to %s.", run.Window.FirstGame, run.Window.LastGame)})
 	}
 	if len(run.Warnings) == 0 {
 		all = append(all, fact{Name: "Warnings", Value: "none", Meaning: "The run found nothing to warn of."})
@@ -156,13 +154,13 @@ func signal(run *schema.Run) fact {
 	case run.Signal < evidence.Significant:
 		f.Meaning, f.Worrying = "The table could not be told from a shuffled copy of itself, so every tie may be chance.", true
 	case run.ExpectedPrecision == nil:
-		f.Meaning += fmt.Sprintf(" About %s of the ties are stronger than chance accounts for.", percent(run.BeyondChance))
+		f.Meaning += fmt.Sprintf(" About %s of the ties are stronger than chance accounts for.", verdict.Percent(run.BeyondChance))
 	}
 	return f
 }
 
 func convergence(fit schema.Fit) fact {
-	effort := counted(fit.Iterations, "iteration")
+	effort := verdict.Count(fit.Iterations, "iteration")
 	if fit.Gap > 0 { // not every learner has a bound on its distance from the optimum
 		effort += fmt.Sprintf(", with a relative gap of %.2g", fit.Gap)
 	}
@@ -196,27 +194,10 @@ func peerEffect(network *schema.Network, run *schema.Run) fact {
 	return f
 }
 
-// percent keeps a share below 1 from being rounded to certainty.
-func percent(share float64) string {
-	if share > 0.99 && share < 1 {
-		return ">99%"
-	}
-	return fmt.Sprintf("%.0f%%", 100*share)
-}
-
-func whole(n int) string { return message.NewPrinter(language.English).Sprint(n) }
-
-func counted(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return whole(n) + " " + noun
-}
-
 // figure rounds to four digits, as the page's script does.
 func figure(v float64) string {
 	if size := math.Abs(v); size >= 1e4 && size < 1e9 {
-		return whole(int(math.Round(v)))
+		return verdict.Whole(int(math.Round(v)))
 	}
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }

@@ -11,9 +11,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
-
 	"github.com/graphlearn/graphlearn/internal/learning/evidence"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -65,17 +62,17 @@ func OfBatch(runs []*schema.Run) Verdict {
 			v.Advice = next
 		}
 	}
-	v.Read = fmt.Sprintf("Read %s, of up to %s and %s.", count(len(runs), "table"), count(players, "player"), count(games, "game"))
+	v.Read = fmt.Sprintf("Read %s, of up to %s and %s.", Count(len(runs), "table"), Count(players, "player"), Count(games, "game"))
 	if treatedRuns > 0 {
-		v.Treated = []string{fmt.Sprintf("Treated %s of them for departures from the model, which each run's summary lists.", whole(treatedRuns))}
+		v.Treated = []string{fmt.Sprintf("Treated %s of them for departures from the model, which each run's summary lists.", Whole(treatedRuns))}
 	}
-	total := "Found " + count(edges, "edge") + " in all"
+	total := "Found " + Count(edges, "edge") + " in all"
 	if assessed && edges > 0 {
-		total += ", of which about " + whole(int(math.Round(realEdges))) + " should be real"
+		total += ", of which about " + Whole(int(math.Round(realEdges))) + " should be real"
 	}
 	v.Found = []string{total + "."}
 	if v.Doubtful = doubtfulRuns > 0; v.Doubtful {
-		v.Found = append(v.Found, fmt.Sprintf("Do not rely on %s of the networks, which have little or no signal.", whole(doubtfulRuns)))
+		v.Found = append(v.Found, fmt.Sprintf("Do not rely on %s of the networks, which have little or no signal.", Whole(doubtfulRuns)))
 	}
 	return v
 }
@@ -92,16 +89,16 @@ func warnedOf(run *schema.Run, words string) bool {
 func doubtful(run *schema.Run) bool { return noisy(run) || weak(run) || run.Edges == 0 }
 
 func read(run *schema.Run) string {
-	text := fmt.Sprintf("Read the actions of %s in %s", count(run.Players, "player"), count(run.Games, "game"))
+	text := fmt.Sprintf("Read the actions of %s in %s", Count(run.Players, "player"), Count(run.Games, "game"))
 	if run.Events > 0 {
-		text = fmt.Sprintf("Read a log of %s by %s in %s", count(run.Events, "action"), count(run.Players, "player"), count(run.Games, "game"))
+		text = fmt.Sprintf("Read a log of %s by %s in %s", Count(run.Events, "action"), Count(run.Players, "player"), Count(run.Games, "game"))
 	}
 	var given []string
 	if run.KnownTies > 0 {
-		given = append(given, count(run.KnownTies, "known tie"))
+		given = append(given, Count(run.KnownTies, "known tie"))
 	}
 	if run.PossibleTies > 0 {
-		given = append(given, count(run.PossibleTies, "possible tie"))
+		given = append(given, Count(run.PossibleTies, "possible tie"))
 	}
 	if given != nil {
 		text += ", with " + strings.Join(given, " and ")
@@ -120,7 +117,7 @@ func treated(run *schema.Run) (sentences []string) {
 }
 
 func found(run *schema.Run) []string {
-	edges := count(run.Edges, "edge")
+	edges := Count(run.Edges, "edge")
 	var sentences []string
 	switch {
 	case run.Edges == 0:
@@ -128,19 +125,19 @@ func found(run *schema.Run) []string {
 	case noisy(run):
 		return []string{fmt.Sprintf("Found %s, but the table cannot be told from noise, so do not rely on any.", edges)}
 	case run.ExpectedPrecision == nil:
-		sentences = []string{fmt.Sprintf("Found %s, of which %s are stronger than chance accounts for.", edges, percent(run.BeyondChance))}
+		sentences = []string{fmt.Sprintf("Found %s, of which %s are stronger than chance accounts for.", edges, Percent(run.BeyondChance))}
 	case run.KnownTies > 0 && run.Edges >= run.KnownTies:
 		sentences = []string{foundBesideKnown(run)}
 	default:
 		text := fmt.Sprintf("Found %s. If the model holds, about %s of them (%s) are real", edges,
-			whole(int(math.Round(*run.ExpectedPrecision*float64(run.Edges)))), percent(*run.ExpectedPrecision))
+			Whole(int(math.Round(*run.ExpectedPrecision*float64(run.Edges)))), Percent(*run.ExpectedPrecision))
 		if run.ExpectedRecall != nil {
-			text += fmt.Sprintf(", and those are %s of all real ties", percent(*run.ExpectedRecall))
+			text += fmt.Sprintf(", and those are %s of all real ties", Percent(*run.ExpectedRecall))
 		}
 		sentences = []string{text + "."}
 	}
 	if run.ExpectedPrecision != nil && weak(run) {
-		sentences = append(sentences, fmt.Sprintf("The model may not hold here: only %s of the edges are stronger than in a shuffled table.", percent(run.BeyondChance)))
+		sentences = append(sentences, fmt.Sprintf("The model may not hold here: only %s of the edges are stronger than in a shuffled table.", Percent(run.BeyondChance)))
 	}
 	if run.BetaStandardError != nil {
 		const z95 = 1.96
@@ -161,10 +158,10 @@ func foundBesideKnown(run *schema.Run) string {
 	}
 	realAdded := max(0, *run.ExpectedPrecision*float64(run.Edges)-float64(run.KnownTies))
 	text := fmt.Sprintf("Found %s: the %s and %s. If the model holds, about %s of the new ones (%s) are real",
-		count(run.Edges, "edge"), count(run.KnownTies, "known tie"), count(added, "new one"),
-		whole(int(math.Round(realAdded))), percent(realAdded/float64(added)))
+		Count(run.Edges, "edge"), Count(run.KnownTies, "known tie"), Count(added, "new one"),
+		Whole(int(math.Round(realAdded))), Percent(realAdded/float64(added)))
 	if run.ExpectedRecall != nil {
-		text += fmt.Sprintf(", and the network has %s of all real ties", percent(*run.ExpectedRecall))
+		text += fmt.Sprintf(", and the network has %s of all real ties", Percent(*run.ExpectedRecall))
 	}
 	return text + "."
 }
@@ -173,15 +170,4 @@ func foundBesideKnown(run *schema.Run) string {
 func sentence(clause string) string {
 	first, size := utf8.DecodeRuneInString(clause)
 	return string(unicode.ToUpper(first)) + strings.TrimSuffix(clause[size:], ".") + "."
-}
-
-func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
-
-func whole(n int) string { return message.NewPrinter(language.English).Sprint(n) }
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return whole(n) + " " + noun
 }

@@ -17,6 +17,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
@@ -149,7 +150,7 @@ func (w *walker) listLikely(i int, m *model, found []schema.Edge) []schema.Edge 
 	for _, j := range slices.Compact(partners) {
 		if _, known := entry(w.known, i, int(j)); !known {
 			x := w.describe(int(j))
-			if p := logistic(m.logOddsIfUnknown(&x)); p >= leastListed {
+			if p := twogroups.Logistic(m.logOddsIfUnknown(&x)); p >= leastListed {
 				found = append(found, schema.Edge{Source: i, Target: int(j), Weight: p})
 			}
 		}

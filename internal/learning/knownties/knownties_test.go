@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
@@ -43,7 +44,7 @@ func newWorld(t *testing.T, n int, graph simulate.Graph, strength, knownShare fl
 			score += strength
 		}
 		scores[pair.Source*n+pair.Target] = score
-		if p := logistic(logit(8/float64(n-1)) + strength*score - strength*strength/2); p > 0.05 {
+		if p := twogroups.Logistic(twogroups.Logit(8/float64(n-1)) + strength*score - strength*strength/2); p > 0.05 {
 			pair.Weight = 0.07
 			w.pairs.Edges, w.pairs.Probability = append(w.pairs.Edges, pair), append(w.pairs.Probability, p)
 		}

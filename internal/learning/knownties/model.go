@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 )
 
@@ -17,10 +18,6 @@ type model struct {
 	coefficients features
 	knownOdds    float64
 }
-
-func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
 func (m *model) logOdds(x *features) float64 { return floats.Dot(m.coefficients[:], x[:]) }
 
@@ -58,7 +55,7 @@ func newTraining(ties, others []example, features int, knownShare float64, threa
 		t.mean[f], t.precision[f] = usual[f], 1/(spread*spread)
 	}
 	// The guess is too low wherever the actions overrate their pairs, and too low a share overrates every pair.
-	t.mean[features], t.precision[features] = logit(max(knownShare, 1.0/3)), 1
+	t.mean[features], t.precision[features] = twogroups.Logit(max(knownShare, 1.0/3)), 1
 	return t
 }
 
@@ -70,7 +67,7 @@ func fitModel(ctx context.Context, ties, others []example, features int, knownSh
 	at[intercept] = math.Log((pairsOf(ties) + 1) / (pairsOf(others) + 1))
 	m := t.climb(ctx, at)
 	// No group of pairs can have a larger share of known ties than the ties themselves have.
-	if least := logit(rank(ties, others, m.logOdds).highestShare()); least > m.knownOdds {
+	if least := twogroups.Logit(rank(ties, others, m.logOdds).highestShare()); least > m.knownOdds {
 		at = append(slices.Clone(m.coefficients[:features]), least)
 		t.mean[features], t.precision[features] = least, 1e6
 		m = t.climb(ctx, at)
@@ -133,7 +130,7 @@ type evaluation struct {
 }
 
 func (t *training) evaluate(at []float64) evaluation {
-	size, known := len(at), logistic(at[t.features])
+	size, known := len(at), twogroups.Logistic(at[t.features])
 	sum := parallel.Reduce(t.threads, len(t.ties)+len(t.others), 2048, func(lo, hi int) evaluation {
 		part := evaluation{gradient: make([]float64, size), information: make([]float64, size*size)}
 		slope := make([]float64, size) // of the logarithm of the chance of being a known tie
@@ -144,7 +141,7 @@ func (t *training) evaluate(at []float64) evaluation {
 			} else {
 				pair = &t.others[e-len(t.ties)]
 			}
-			tied := logistic(floats.Dot(at[:t.features], pair.x[:t.features]))
+			tied := twogroups.Logistic(floats.Dot(at[:t.features], pair.x[:t.features]))
 			chance := min(known*tied, 1-1e-12)
 			floats.ScaleTo(slope[:t.features], 1-tied, pair.x[:t.features])
 			slope[t.features] = 1 - known

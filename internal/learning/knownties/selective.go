@@ -3,6 +3,7 @@ package knownties
 import (
 	"slices"
 
+	"github.com/graphlearn/graphlearn/internal/learning/twogroups"
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 	"github.com/graphlearn/graphlearn/schema"
 )
@@ -58,7 +59,7 @@ func (v *view) restoreOverruled(anew *weighed.Pairs) bool {
 	score := anew.Score
 	anew.Edges, anew.Probability, anew.Score = edges, probabilities, func(i, j int) float64 {
 		if at, ok := slices.BinarySearchFunc(unknown.Edges, schema.Edge{Source: i, Target: j}, schema.Edge.Compare); ok {
-			return max(score(i, j), min(surest, logit(trust*unknown.Probability[at])))
+			return max(score(i, j), min(surest, twogroups.Logit(trust*unknown.Probability[at])))
 		}
 		return score(i, j)
 	}
