@@ -114,14 +114,17 @@ func findSeason(s *sheet) (season int) {
 	const longest, standardErrors = 60, 6 // a year of weeks; and enough for so many lengths tried
 	players, best := s.independentPlayers(), 0.0
 	for length := 2; length <= min(longest, s.k/3); length++ {
-		explained, sums := 0.0, make([]float64, length)
-		for r := range s.n() {
-			clear(sums)
-			for turn := range slices.Chunk(s.row(r), length) {
-				floats.Add(sums[:len(turn)], turn)
+		explained := s.threads.Sum(s.n(), s.grain(), func(lo, hi int) (share float64) {
+			sums := make([]float64, length)
+			for r := lo; r < hi; r++ {
+				clear(sums)
+				for turn := range slices.Chunk(s.row(r), length) {
+					floats.Add(sums[:len(turn)], turn)
+				}
+				share += floats.Dot(sums, sums) * float64(length) / float64(s.k*s.n())
 			}
-			explained += floats.Dot(sums, sums) * float64(length) / float64(s.k*s.n())
-		}
+			return share
+		})
 		coefficients := float64(length - 1)
 		ratio := explained / coefficients / (max(1e-12, 1-explained) / max(1, s.freedom()-coefficients))
 		// Akaike's criterion prefers a length to its multiples.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/graphlearn/graphlearn/internal/learning/factor"
+	"github.com/graphlearn/graphlearn/internal/numeric/kernel"
 )
 
 // timeStructure is what makes a game resemble others by its place in the order.
@@ -155,7 +156,7 @@ type autoregression []float64
 // independent. It ends with the last lag that stands out from chance and matters.
 func fitAutoregression(s *sheet, mostLags int, players float64) (a autoregression) {
 	const matters, standardErrors, most = 0.1, 4, 0.999
-	forward, previous := slices.Clone(s.x), make([]float64, s.k)
+	forward := slices.Clone(s.x)
 	// A gap spoils every error that depends on it, and those are passed over.
 	for r, gaps := range s.gaps {
 		for _, game := range gaps {
@@ -169,6 +170,10 @@ func fitAutoregression(s *sheet, mostLags int, players float64) (a autoregressio
 		var products, squares, count float64
 		for r := range s.n() {
 			f, b := errorsOf(r)
+			if len(s.gaps[r]) == 0 {
+				products, squares, count = products+kernel.Dot(f, b), squares+kernel.Dot(f, f)+kernel.Dot(b, b), count+float64(len(f))
+				continue
+			}
 			for game, ahead := range f {
 				if product := ahead * b[game]; known(product) {
 					products, squares, count = products+product, squares+ahead*ahead+b[game]*b[game], count+1
@@ -185,12 +190,12 @@ func fitAutoregression(s *sheet, mostLags int, players float64) (a autoregressio
 		if math.Abs(a[lag-1]) > max(matters, standardErrors/math.Sqrt(players*count/float64(s.n()))) {
 			lags = lag
 		}
-		for r := range s.n() {
+		s.eachRow(func(r int, _ []float64) {
 			f, b := errorsOf(r)
-			copy(previous, f)
-			floats.AddScaled(f, -partial, b)
-			floats.AddScaled(b, -partial, previous[:len(b)])
-		}
+			for game, ahead := range f {
+				f[game], b[game] = ahead-partial*b[game], b[game]-partial*ahead
+			}
+		})
 	}
 	return a[:lags]
 }
