@@ -17,7 +17,8 @@ import (
 	"github.com/graphlearn/graphlearn/schema"
 )
 
-// Landmarks in what the connector sends.
+// Landmarks in what the connector sends. A fault is placed by these and not by a delay, so it falls at the
+// same point on a fast machine and on a busy one. Rewording a statement in connectors/neo4j may change one.
 var (
 	boltCommit      = []byte{0, 2, 0xb0, 0x12, 0, 0}
 	boltLock        = []byte("MERGE (h:Network")
