@@ -27,6 +27,10 @@ func TestTheProcessLimitCountsWhatIsHeldButNotGarbage(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = unix.Setrlimit(unix.RLIMIT_AS, &before) }()
+	var now unix.Rlimit
+	if err := unix.Getrlimit(unix.RLIMIT_AS, &now); err == nil && now == before {
+		t.Skip("the limit did not change, as under qemu-user")
+	}
 
 	const size = 600e6
 	if err := Require(size, "the first"); err != nil {
