@@ -102,6 +102,18 @@ func TestLogOfStrangersIsCalledNoise(t *testing.T) {
 	}
 }
 
+// Chance overlap among so many pairs hides the ties from the first test of signal.
+func TestCrowdedGamesStillShowTheirTies(t *testing.T) {
+	for _, takeUp := range []float64{0, 0.15} {
+		table, truth := playLog(t, 2000, 400, takeUp)
+		result := mustLearn(t, table, learner.Settings{})
+		right := evaluate.TrueEdges(truth.Edges, result.Network.Edges)
+		if noise := takeUp == 0; warned(result, "no signal") != noise || !noise && (right < len(truth.Edges)/5 || 4*right < 3*len(result.Network.Edges)) {
+			t.Errorf("taking up %g: %d of %d edges are real; %q", takeUp, right, len(result.Network.Edges), result.Warnings)
+		}
+	}
+}
+
 func TestNamedLearnersSeeALogAsATableOfZeros(t *testing.T) {
 	for _, games := range []int{20, 300} {
 		log, _ := playLog(t, 30, games, 0.15)

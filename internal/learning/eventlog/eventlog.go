@@ -17,6 +17,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/graphlearn/graphlearn/internal/learning/evidence"
 	"github.com/graphlearn/graphlearn/internal/learning/weighed"
 	"github.com/graphlearn/graphlearn/internal/numeric/parallel"
 	"github.com/graphlearn/graphlearn/schema"
@@ -90,6 +91,13 @@ func Weigh(ctx context.Context, cells *schema.Cells, games int, options Options)
 	announce("comparing with chance")
 	if found.Signal, found.Explained, err = b.signal(ctx); err != nil {
 		return nil, err
+	}
+	if found.Signal < evidence.Significant && options.Possible == nil {
+		standout, err := l.standoutSignal(ctx)
+		if err != nil {
+			return nil, err
+		}
+		found.Signal = max(found.Signal, standout)
 	}
 	found.Score = newRanking(b, found).score
 	return found, nil

@@ -48,7 +48,8 @@ func measure(ctx context.Context, a *actions, known []schema.Edge) (report *sche
 	for _, figure := range []*float64{&report.Combined, &report.ActionsAlone, &report.GraphAlone} {
 		*figure /= float64(report.Ties)
 	}
-	return report, standardErrors(gains) > 1 && standardErrors(gainsAtTheTop) > -1, nil
+	// A fit's own error, which is all the harm that it can do, falls with the number of ties. So does the doubt that a gain must overcome.
+	return report, standardErrors(gains) > Fewest/float64(len(known)) && standardErrors(gainsAtTheTop) > -1, nil
 }
 
 // standardErrors says how far the mean is above 0.
