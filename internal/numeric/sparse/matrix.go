@@ -65,17 +65,13 @@ func (m *Matrix) Row(i int) ([]int32, []float64) {
 
 // Strengths returns the sum of the sizes of each player's weights.
 func (m *Matrix) Strengths() []float64 {
-	var sizes []float64
-	sums := make([]float64, m.Size())
-	for i := range sums {
-		_, weights := m.Row(i)
-		sizes = sizes[:0]
-		for _, w := range weights {
-			sizes = append(sizes, math.Abs(w))
-		}
-		sums[i] = floats.Sum(sizes) // in the order of RowSums, so that positive weights give the same bits
+	// The rounding of floats.Sum depends on a row's alignment, so the copy keeps the layout, and positive weights give the bits of RowSums.
+	sizes := *m
+	sizes.Values = slices.Clone(m.Values)
+	for e, w := range sizes.Values {
+		sizes.Values[e] = math.Abs(w)
 	}
-	return sums
+	return sizes.RowSums()
 }
 
 // RowSums returns the sum of each player's weights.
