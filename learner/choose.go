@@ -133,7 +133,7 @@ func (t *denseTable) choose(ctx context.Context, first candidate, support float6
 
 // refit replaces the first candidate's fit by that of the one which held-out games prefer, and returns the
 // candidate that stands. Ties that only stand in for a shock predict as well as it does, but are many and
-// faint. So the factors stay if the network beside them is clearly the surer one.
+// faint. So the factors stay if the network beside them is clearly the surer one, where the model fits well enough for that to mean something.
 func (t *denseTable) refit(ctx context.Context, first, preferred candidate) (candidate, error) {
 	// Taking a true network's own components out makes it less sure, or at most this much surer by chance.
 	const clearly = 0.05
@@ -141,7 +141,7 @@ func (t *denseTable) refit(ctx context.Context, first, preferred candidate) (can
 	if err := fit.Run(ctx); err != nil {
 		return first, err
 	}
-	if preferred.signs == first.signs && heldout.Whole(t.treated.N) && t.fit.Sureness() > fit.Sureness()+clearly {
+	if preferred.signs == first.signs && heldout.Whole(t.treated.N) && t.fit.Spread() < misfit && t.fit.Sureness() > fit.Sureness()+clearly {
 		t.shockInDoubt = false
 		t.chose("common shocks, as the edges are surer beside them")
 		return first, nil

@@ -11,13 +11,16 @@ import (
 	"github.com/graphlearn/graphlearn/internal/learning/residual"
 )
 
+// misfit is the spread of strangers' z-scores from which the model is taken not to hold. Sampling alone stays under it.
+const misfit = 1.1
+
 // ranking adds the players' plain likeness to the model's log odds of a tie, both by row. Where
 // the model holds the two agree, and where it does not their sum ranks better than either.
 // Likeness costs a scan, so it is worked out only if a score is asked for.
 func (t *denseTable) ranking(logOdds func(i, j int) float64) func(i, j int) float64 {
 	// On real tables any share from 0.1 to 1 ranked about as well. The model deserves more where it
 	// is sure of its ties, and strangers' z-scores spread as it says they should.
-	const leastShare, mostShare, misfit = 0.5, 2.0, 1.1
+	const leastShare, mostShare = 0.5, 2.0
 	modelShare := leastShare
 	if t.fit.Sure() {
 		modelShare += (mostShare - leastShare) * max(0, misfit-t.fit.Spread()) / (misfit - 1)
